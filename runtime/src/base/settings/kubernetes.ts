@@ -1,0 +1,2 @@
+/** Settings of a `k8s://` master. */
+export const KUBERNETES = {} as const;
