@@ -45,8 +45,7 @@ export class Allocation {
   }
 
   get deadline(): number {
-    const initial = this.initialUntil !== undefined && this.initialUntil > -Infinity ? this.initialUntil : Infinity;
-    return Math.min(this.nextRaiseAt, initial, firstOf(this.resting.values()) ?? Infinity);
+    return Math.min(this.nextRaiseAt, this.initialUntil ?? Infinity, firstOf(this.resting.values()) ?? Infinity);
   }
 
   idle(executor: Executor, now: number): void {
@@ -67,12 +66,14 @@ export class Allocation {
 
   update(load: Load, now: number): void {
     const useful = Math.ceil((load.pending + load.running) / this.tasksPerExecutor);
-    const needed = this.bounded(Math.max(useful && useful + load.excluded, load.stranded ? load.executors + 1 : 0));
-    this.initialUntil ??= this.target > needed ? now + this.options.idleTimeoutMs : -Infinity;
-    if (useful > 0 || this.initialUntil <= now) this.initialUntil = -Infinity;
+    const needed = this.bounded(
+      Math.max(useful > 0 ? useful + load.excluded : 0, load.stranded ? load.executors + 1 : 0),
+    );
+    if (this.requested === undefined && this.target > needed) this.initialUntil = now + this.options.idleTimeoutMs;
+    if (useful > 0 || (this.initialUntil ?? now) <= now) this.initialUntil = undefined;
 
     if (needed > this.target) this.raise(needed, load, now);
-    else if (this.initialUntil === -Infinity) this.target = needed;
+    else if (this.initialUntil === undefined) this.target = needed;
     if (this.target >= needed) {
       this.nextRaiseAt = Infinity;
       this.step = 1;

@@ -13,7 +13,8 @@ export class Recovery {
     private readonly attempts: Attempts,
   ) {}
 
-  outputAccepted(shuffle: Shuffle, partition: number, output: MapOutput): void {
+  outputAccepted(shuffle: Shuffle, partition: number, output: MapOutput, basis: number): void {
+    shuffle.basis = basis;
     if (shuffle.add(partition, output)) this.rollBack(shuffle);
   }
 

@@ -196,6 +196,7 @@ export class Scheduler implements SchedulerMachine {
 
   /** The last moment to notice that a block or a shuffle which the task counts on has gone. */
   private readonly launch = ({ stage, task, executor }: Placement): boolean => {
+    stage.plan.inputs.claimCaches();
     const missing = stage.plan.inputs.missingFor([task.partition], stage.parents);
     for (const shuffle of missing) this.stages.waitFor(stage, shuffle);
     if (missing.length > 0) return false;

@@ -107,6 +107,7 @@ export class Catalog implements HolderListener {
   /** Makes all of the node's blocks stale. */
   supersede(cached: CachedNode): void {
     cached.clear();
+    cached.basis = undefined;
     cached.version = this.nextBlockVersion++;
     this.emit({ kind: 'dropBlocks', nodeId: cached.id, belowVersion: cached.version });
   }

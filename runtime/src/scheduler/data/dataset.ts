@@ -14,6 +14,8 @@ export abstract class Dataset {
   readonly sources = new Set<Dataset>();
   /** The nearest datasets downstream. */
   readonly derived = new Set<Dataset>();
+  /** What its partitions were computed from: see `basisOf`. */
+  basis: number | undefined;
   /** How many lineages in use name it. */
   pins = 0;
   /** The driver is done with it, so it is forgotten as soon as nothing pins it. */

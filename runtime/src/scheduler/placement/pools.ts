@@ -10,13 +10,14 @@ interface Pool {
   readonly minShare: number;
   readonly mode: 'FIFO' | 'FAIR';
   /** The stages with tasks to launch, in FIFO order. */
-  readonly queue: Stage[];
+  readonly queue: Share[];
   stages: number;
   running: number;
 }
 
 /** A stage as it was last counted. */
 interface Share {
+  readonly stage: Stage;
   readonly job: Job;
   readonly pool: Pool;
   demand: number;
@@ -37,19 +38,19 @@ export class Pools {
   update(stage: Stage): boolean {
     let share = this.shares.get(stage);
     if (share && (share.job !== stage.job || stage.state !== 'started')) {
-      this.count(stage, share, 0, 0);
+      this.count(share, 0, 0);
       this.shares.delete(stage);
       if (--share.pool.stages === 0) this.pools.delete(share.pool.name);
       share = undefined;
     }
     if (stage.state !== 'started') return false;
     if (!share) {
-      share = { job: stage.job, pool: this.poolOf(stage.job), demand: 0, running: 0 };
+      share = { stage, job: stage.job, pool: this.poolOf(stage.job), demand: 0, running: 0 };
       share.pool.stages++;
       this.shares.set(stage, share);
     }
     const before = share.demand;
-    this.count(stage, share, stage.demand, stage.running.size);
+    this.count(share, stage.demand, stage.running.size);
     return share.demand > before;
   }
 
@@ -76,13 +77,10 @@ export class Pools {
     });
   }
 
-  private count(stage: Stage, share: Share, demand: number, running: number): void {
+  private count(share: Share, demand: number, running: number): void {
     const { pool } = share;
-    if (share.demand > 0 && demand === 0) pool.queue.splice(pool.queue.indexOf(stage), 1);
-    if (share.demand === 0 && demand > 0) {
-      const ahead = pool.queue.findLastIndex((other) => (other.job.order - stage.job.order || other.id - stage.id) < 0);
-      pool.queue.splice(ahead + 1, 0, stage);
-    }
+    if (share.demand > 0 && demand === 0) pool.queue.splice(placeInQueue(share), 1);
+    if (share.demand === 0 && demand > 0) pool.queue.splice(placeInQueue(share), 0, share);
     this.demand += demand - share.demand;
     this.running += running - share.running;
     pool.running += running - share.running;
@@ -91,9 +89,21 @@ export class Pools {
   }
 }
 
+/** Where the share is, or belongs, in its pool's queue: earlier jobs first, then earlier stages. */
+function placeInQueue({ pool: { queue }, job, stage }: Share): number {
+  let low = 0;
+  for (let high = queue.length; low < high;) {
+    const middle = (low + high) >> 1;
+    const other = queue[middle]!;
+    if ((other.job.order - job.order || other.stage.id - stage.id) < 0) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 function nextInPool({ queue, mode }: Pool, declined: ReadonlySet<Stage>): Stage | undefined {
   let best: Stage | undefined;
-  for (const stage of queue) {
+  for (const { stage } of queue) {
     if (declined.has(stage)) continue;
     if (mode === 'FIFO' || stage.running.size === 0) return stage;
     if (!best || stage.running.size < best.running.size) best = stage;

@@ -96,6 +96,7 @@ export class StageGraph {
   private create(plan: Omit<StagePlan, 'inputs'>, job: Job): Stage {
     const { catalog, executors } = this.parts;
     const inputs = new StageInputs(plan.node, catalog);
+    if (plan.shuffle && plan.shuffle.basis !== inputs.basis) plan.shuffle.clear();
     const stage = new Stage({ ...plan, inputs }, new PendingTasks(plan.node, catalog, executors), job);
     plan.pins.stages++;
     for (const shuffle of inputs.shuffles.keys()) addTo(this.readers, shuffle, stage);
