@@ -1,0 +1,154 @@
+/** Tells the job's own code from packages, and finds how to name a package's values. */
+import { existsSync, realpathSync } from 'node:fs';
+import { dirname, relative, sep } from 'node:path';
+import { internalsOf, isNative, locationOf, variableIn } from '../inspect/internals.js';
+import { allScripts, type Script, scriptOf } from '../inspect/scripts.js';
+import {
+  exportsOf,
+  installPaths,
+  manifestIn,
+  type ModuleId,
+  type PackageId,
+  require,
+  RUNTIME_ROOT,
+} from '../modules.js';
+import type { Reference } from '../reference.js';
+import { ExportIndex, isObject } from './exports.js';
+
+export class Package {
+  readonly #index = new ExportIndex();
+  readonly #indexed = new Set<string>();
+  /** For each script, the variables that its exported functions close over. */
+  readonly #variables = new Map<Script, Map<string, [value: unknown, at: Reference]>>();
+  #entry: ModuleId | undefined;
+  #lastScript = -1;
+
+  /** The runtime has no `id`. */
+  constructor(readonly id: PackageId | undefined) {}
+
+  /** How to reach `value` from the package's exports. `script` is the one most likely to export it. */
+  exported(value: unknown, script?: Script): Reference | undefined {
+    const { references } = this.#index;
+    if (script && this.id === undefined) this.#add(script);
+    else if (!references.has(value) && script && Number(script.id) > this.#lastScript) this.#addAll();
+    return references.get(value);
+  }
+
+  /** How to reach a variable of `script` that is not exported, if it belongs to the module and not to one call. */
+  variable(script: Script, name: string, value: unknown): Reference | undefined {
+    const [held, at] = this.#variablesOf(script).get(name) ?? [];
+    return held === value ? at : undefined;
+  }
+
+  /** Like `variable`, for a class, function or symbol that is known only by its value. */
+  internal(script: Script, value: unknown): Reference | undefined {
+    return [...this.#variablesOf(script).values()].find(([held]) => held === value)?.[1];
+  }
+
+  #variablesOf(script: Script): Map<string, [unknown, Reference]> {
+    let variables = this.#variables.get(script);
+    if (variables) return variables;
+    this.#variables.set(script, (variables = new Map()));
+    this.exported(undefined, script);
+    for (const [fn, at] of this.#index.references) {
+      // The test of the text spares the inspector most of a large package's functions.
+      if (typeof fn !== 'function' || !script.source.includes(Function.prototype.toString.call(fn))) continue;
+      if (scriptOfFunction(fn) !== script) continue;
+      for (const scope of internalsOf(fn).scopes.filter(({ description }) => description !== 'Global')) {
+        for (const name of Object.keys(scope.object)) {
+          if (!variables.has(name))
+            variables.set(name, [variableIn(scope, name), { ...at, path: [...at.path, { variable: name }] }]);
+        }
+      }
+      break;
+    }
+    return variables;
+  }
+
+  #addAll(): void {
+    const scripts = allScripts();
+    this.#lastScript = Number(scripts.at(-1)!.id);
+    const root = this.id!.root + sep;
+    for (const script of scripts) if (script.file?.startsWith(root) && packageOf(script) === this) this.#add(script);
+  }
+
+  #add({ file, isModule }: Pick<Script, 'file' | 'isModule'>): void {
+    if (file === undefined || this.#indexed.has(file)) return;
+    this.#indexed.add(file);
+    const path = relative(this.id?.root ?? RUNTIME_ROOT, file);
+    const module: ModuleId = this.id
+      ? { kind: 'package', package: this.id, path, esm: isModule }
+      : { kind: 'runtime', path };
+    if (this.id) this.#entry ??= module;
+    let exports: unknown;
+    try {
+      exports = exportsOf(file, isModule);
+    } catch {
+      // A module that awaits at its top level cannot be listed synchronously. Its functions travel as code.
+      return;
+    }
+    this.#index.add(exports, { module, path: [], entry: this.#entry }, 1, 4);
+  }
+
+  /** Native functions have no script that would lead here. */
+  static ofNative(value: object): Reference | undefined {
+    for (const [file, module] of Object.entries(require.cache)) {
+      const exports: unknown = module?.exports;
+      if (!isObject(exports)) continue;
+      const held = [
+        exports,
+        ...Object.values(Object.getOwnPropertyDescriptors(exports)).map((each): unknown => each.value),
+      ];
+      const owner = held.includes(value) ? packageOfFile(file) : undefined;
+      if (!owner) continue;
+      owner.#add({ file, isModule: false });
+      return owner.exported(value);
+    }
+    return undefined;
+  }
+}
+
+const RUNTIME = new Package(undefined);
+const ids = new Map<string, PackageId | undefined>();
+const packages = new Map<string, Package | undefined>();
+
+export function scriptOfFunction(fn: object): Script | undefined {
+  const location = isNative(fn) ? undefined : locationOf(fn);
+  return location && scriptOf(location.scriptId);
+}
+
+/** Undefined for the job's own code, which includes whatever an executor could not load as it stands on disk. */
+export function packageOf(script: Script): Package | undefined {
+  const { file } = script;
+  if (file === undefined || script.revived || !/\.[cm]?js$/.test(file)) return undefined;
+  return script.isModule || file in require.cache ? packageOfFile(file) : undefined;
+}
+
+function packageOfFile(file: string): Package | undefined {
+  if (file.startsWith(RUNTIME_ROOT)) return RUNTIME;
+  const id = enclosingPackage(dirname(file));
+  if (id === undefined) return undefined;
+  if (!packages.has(id.root)) packages.set(id.root, isDependency(id) ? new Package(id) : undefined);
+  return packages.get(id.root);
+}
+
+function enclosingPackage(folder: string): PackageId | undefined {
+  if (!ids.has(folder)) {
+    const { name, version } = manifestIn(folder) ?? {};
+    const parent = dirname(folder);
+    ids.set(folder, name ? { name, version, root: folder } : parent === folder ? undefined : enclosingPackage(parent));
+  }
+  return ids.get(folder);
+}
+
+/** A dependency is installed in a `node_modules`, or linked from one, and is not the package that the job is in. */
+function isDependency({ name, root }: PackageId): boolean {
+  const main = process.argv[1];
+  const starts = [process.cwd(), ...(main && existsSync(main) ? [dirname(realpathSync(main))] : [])];
+  if (starts.some((folder) => enclosingPackage(folder)?.root === root)) return false;
+  if (root.split(sep).includes('node_modules')) return true;
+  const dependents = [...packages].flatMap(([folder, found]) => (found ? [folder] : []));
+  return [...starts, ...dependents].some((folder) =>
+    installPaths(name, folder).some((path) => existsSync(path) && realpathSync(path) === root),
+  );
+}

@@ -1,0 +1,72 @@
+import { log } from '../../base/log.js';
+import { type AnyFunction, constructorOf, standIns } from '../identity.js';
+import { sourceOf } from '../inspect/internals.js';
+import { Cell } from '../unit.js';
+import { type Binding, describe, type Description } from './describe.js';
+import { packageOf } from './packages.js';
+import { References } from './references.js';
+import { sharedVariables } from './sharing.js';
+
+const warned = new Set<string>();
+
+/** What one capture has learnt about the functions in a value. It outlives a writer, for a value can be written twice. */
+export class Snapshot {
+  readonly references = new References();
+  /** The hash of each class's code and state. */
+  readonly classStates = new Map<object, string>();
+  readonly #descriptions = new Map<object, Description>();
+  readonly #cells = new Map<Binding, Cell>();
+  readonly #standIns = new Map<object, object>();
+
+  describe(fn: AnyFunction): Description {
+    let description = this.#descriptions.get(fn);
+    if (description === undefined) this.#descriptions.set(fn, (description = describe(fn)));
+    return description;
+  }
+
+  /** Reads whichever class of `instance` declares `method`. */
+  meetClassesOf(instance: object, method: unknown): void {
+    if (typeof method !== 'function' || !/\bsuper\b|#/.test(sourceOf(method))) return;
+    for (let holder: object | null = instance; holder; holder = Object.getPrototypeOf(holder) as object | null) {
+      const owner = typeof holder === 'function' ? (holder as AnyFunction) : constructorOf(holder);
+      if (owner && owner !== method && sourceOf(owner).includes(sourceOf(method))) this.describe(owner);
+    }
+  }
+
+  valuesOf({ bindings }: Description): unknown[] {
+    return bindings.map((binding) => this.#cells.get(binding) ?? binding.value);
+  }
+
+  standInFor(module: object): object {
+    let standIn = this.#standIns.get(module);
+    if (standIn === undefined) {
+      this.#standIns.set(module, (standIn = {}));
+      standIns.add(standIn);
+    }
+    return standIn;
+  }
+
+  /** Puts each shared variable in a cell. If there is one, what has been written so far is out of date. */
+  findSharedVariables(): boolean {
+    for (const group of sharedVariables(this.#descriptions.values())) {
+      const cell = new Cell(group[0]!.binding.value);
+      for (const { binding } of group) this.#cells.set(binding, cell);
+    }
+    this.classStates.clear();
+    return this.#cells.size > 0;
+  }
+
+  warnOfAssignments(label: string): void {
+    for (const { bindings, hash, script, syntax } of this.#descriptions.values()) {
+      if (script === undefined || script.revived || packageOf(script)) continue;
+      for (const { name, assigned } of bindings.map(({ variable }) => variable)) {
+        if (!assigned || name === syntax?.selfName || warned.has(hash + name)) continue;
+        warned.add(hash + name);
+        log.warn(
+          `In ${label}, \`${name}\` is assigned, but each task has its own copy of it and the driver's will not change. ` +
+            'To gather a value from tasks, use an accumulator or an action such as reduce.',
+        );
+      }
+    }
+  }
+}
