@@ -1,5 +1,5 @@
-import type { IncomingMessage } from 'node:http';
-import { Agent, request, type RequestOptions } from 'node:https';
+import { request, type IncomingMessage } from 'node:http';
+import { Agent, type RequestOptions } from 'node:https';
 import { text } from 'node:stream/consumers';
 import type { KubeConfig } from '@kubernetes/client-node';
 import type { KubeObject } from './objects.js';
@@ -115,7 +115,8 @@ export class KubeClient {
 
     const options: RequestOptions = { method, signal: stop, headers: { accept: 'application/json' } };
     await this.config.applyToHTTPSOptions(options);
-    if (!cluster.proxyUrl) options.agent = this.#agent;
+    // The agent decides the protocol. For a proxy, or plain HTTP, the library's own stays.
+    if (url.protocol === 'https:' && !cluster.proxyUrl) options.agent = this.#agent;
 
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
       let incoming: IncomingMessage | undefined;
