@@ -16,8 +16,6 @@ export class Executors {
   readonly byId = new Map<string, Executor>();
   /** Those with room for a task. One that takes a task goes to the back, so a loop over the set deals tasks round. */
   readonly free = new Set<Executor>();
-  /** Those of `free` that have gained room since tasks were last dealt. */
-  readonly freed = new Set<Executor>();
   private readonly byHost = new Map<string, Set<Executor>>();
   private readonly gone = new RecentIds<string>();
 
@@ -44,7 +42,6 @@ export class Executors {
     this.byId.delete(id);
     removeFrom(this.byHost, executor.host, executor);
     this.free.delete(executor);
-    this.freed.delete(executor);
     return executor;
   }
 
@@ -52,10 +49,7 @@ export class Executors {
     executor.taskIds.add(taskId);
     if (suspect) executor.suspectId = taskId;
     this.free.delete(executor);
-    const wasFreed = this.freed.delete(executor);
-    if (!this.hasRoom(executor)) return;
-    this.free.add(executor);
-    if (wasFreed) this.freed.add(executor);
+    this.offer(executor);
   }
 
   vacate(executor: Executor, taskId: number): void {
@@ -65,9 +59,7 @@ export class Executors {
   }
 
   private offer(executor: Executor): void {
-    if (!this.hasRoom(executor)) return;
-    this.free.add(executor);
-    this.freed.add(executor);
+    if (this.hasRoom(executor)) this.free.add(executor);
   }
 
   private hasRoom(executor: Executor): boolean {

@@ -1,40 +1,56 @@
-/** A priority queue of numbers, least first. */
+/** A priority queue of numbers, least first. Those that arrive in ascending order, as most do, bypass the heap. */
 export class MinHeap {
-  private readonly items: number[] = [];
+  private readonly heap: number[] = [];
+  private readonly ascending: number[] = [];
+  private head = 0;
 
   get size(): number {
-    return this.items.length;
+    return this.heap.length + this.ascending.length - this.head;
   }
 
   peek(): number | undefined {
-    return this.items[0];
+    if (this.leastIsInHeap()) return this.heap[0];
+    return this.head < this.ascending.length ? this.ascending[this.head] : undefined;
   }
 
   push(value: number): void {
-    const { items } = this;
-    let at = items.length;
+    const { heap, ascending } = this;
+    if (ascending.length === 0 || ascending[ascending.length - 1]! <= value) {
+      ascending.push(value);
+      return;
+    }
+    let at = heap.length;
     while (at > 0) {
       const above = (at - 1) >> 1;
-      if (items[above]! <= value) break;
-      items[at] = items[above]!;
+      if (heap[above]! <= value) break;
+      heap[at] = heap[above]!;
       at = above;
     }
-    items[at] = value;
+    heap[at] = value;
   }
 
   pop(): number | undefined {
-    const { items } = this;
-    const least = items[0];
-    const last = items.pop();
-    if (last === undefined || items.length === 0) return least;
+    const least = this.peek();
+    if (this.leastIsInHeap()) this.removeRoot();
+    else if (++this.head >= this.ascending.length) this.head = this.ascending.length = 0;
+    return least;
+  }
+
+  private leastIsInHeap(): boolean {
+    return this.heap.length > 0 && (this.head === this.ascending.length || this.heap[0]! < this.ascending[this.head]!);
+  }
+
+  private removeRoot(): void {
+    const { heap } = this;
+    const last = heap.pop()!;
+    if (heap.length === 0) return;
     let at = 0;
-    for (let below = 1; below < items.length; below = 2 * at + 1) {
-      if (below + 1 < items.length && items[below + 1]! < items[below]!) below++;
-      if (items[below]! >= last) break;
-      items[at] = items[below]!;
+    for (let below = 1; below < heap.length; below = 2 * at + 1) {
+      if (below + 1 < heap.length && heap[below + 1]! < heap[below]!) below++;
+      if (heap[below]! >= last) break;
+      heap[at] = heap[below]!;
       at = below;
     }
-    items[at] = last;
-    return least;
+    heap[at] = last;
   }
 }

@@ -66,7 +66,7 @@ export class Outcomes {
     stage.detach(attempt);
     stage.stragglers?.succeededIn(now - attempt.startedAt);
     emit({ kind: 'taskAccepted', taskId, stageId: stage.id, partition });
-    attempts.kill(stage, task.running, 'another attempt finished first');
+    if (task.running.length > 0) attempts.kill(stage, task.running, 'another attempt finished first');
     if (shuffle && output) recovery.outputAccepted(shuffle, partition, output, stage.plan.inputs.basis);
     if (stage.unfinished.size === 0) stages.touch(stage);
   }

@@ -122,7 +122,7 @@ export class Scheduler implements SchedulerMachine {
       }
       case 'executorAdded': {
         const executor = this.executors.add(event.executorId, event.host, event.cores);
-        return executor && this.noteIfIdle(executor);
+        return executor && this.gainedRoom(executor);
       }
       case 'executorLost':
         return this.removeExecutor(event.executorId, event.reason);
@@ -159,7 +159,7 @@ export class Scheduler implements SchedulerMachine {
     const ended = this.attempts.end(taskId);
     if (!ended) return;
     const { attempt, stage } = ended;
-    this.noteIfIdle(attempt.executor);
+    this.gainedRoom(attempt.executor);
     if (!stage) return;
     this.outcomes.ended(stage, attempt, outcome, this.now);
     this.dispatcher.update(stage);
@@ -182,7 +182,8 @@ export class Scheduler implements SchedulerMachine {
     this.dispatcher.reconsider();
   }
 
-  private noteIfIdle(executor: Executor): void {
+  private gainedRoom(executor: Executor): void {
+    this.dispatcher.offer(executor);
     if (executor.taskIds.size === 0) this.allocation?.idle(executor, this.now);
   }
 

@@ -13,17 +13,20 @@ export interface Placement {
   readonly executor: Executor;
 }
 
-const LOCALITIES: readonly Locality[] = ['executor', 'host', 'indifferent', 'remote'];
+/** The kinds of task that a stage can give a core, best first. */
+type Match = Locality | 'copy';
+const MATCHES: readonly Match[] = ['executor', 'host', 'indifferent', 'remote', 'copy'];
 
 /**
  * Matches tasks with free cores. After a round no free executor can take any task, so the next round need look only at
- * executors that have gained room, unless something has happened that could change the others' answer.
+ * the executor that has gained room, unless something has happened that could change the others' answer.
  */
 export class Dispatcher {
   readonly pools: Pools;
   /** The stages that had tasks to launch but none for the cores of the last round. */
   readonly declined = new Set<Stage>();
   private offerAll = false;
+  private freed: Executor | undefined;
   /** Until when each stage turns down cores that are far from its data, soonest first. */
   private readonly holdingOut = new Map<Stage, number>();
   /** The stages whose wait is over. It begins anew only once they have launched all their tasks. */
@@ -40,6 +43,7 @@ export class Dispatcher {
   }
 
   get deadline(): number {
+    if (this.holdingOut.size === 0 && this.timed.size === 0) return Infinity;
     let soonest = firstOf(this.holdingOut.values()) ?? Infinity;
     for (const stage of this.timed) soonest = Math.min(soonest, slowAt(stage));
     return soonest;
@@ -62,26 +66,35 @@ export class Dispatcher {
     this.offerAll = true;
   }
 
+  /** Has the next round offer an executor that has gained room. */
+  offer(executor: Executor): void {
+    if (this.freed) this.offerAll = true;
+    this.freed = executor;
+  }
+
   /** Offers the free cores to the stages in turn. If `launch` gives false, so does the round, and it must be run again. */
   round(now: number, launch: (placement: Placement) => boolean): boolean {
     this.advance(now);
-    const offered = this.offerAll ? this.executors.free : this.executors.freed;
     if (this.declined.size > 0) this.declined.clear();
-    const searches = new Map<Stage, Iterator<Placement, undefined>>();
-    while (offered.size > 0 && this.pools.demand > 0) {
-      const stage = this.pools.next(this.declined);
+    const { freed, executors, pools } = this;
+    const deals = this.offerAll ? new Map<Stage, Iterator<Placement, undefined>>() : undefined;
+    while (pools.demand > 0 && (deals ? executors.free.size > 0 : freed && executors.free.has(freed))) {
+      const stage = pools.next(this.declined);
       if (!stage) break;
-      const placement = entryOf(searches, stage, () => this.placements(stage, offered, now)).next().value;
+      const placement = deals
+        ? entryOf(deals, stage, () => this.deal(stage, now)).next().value
+        : this.bestOn(freed!, stage, now);
       if (!placement) this.declined.add(stage);
       else if (launch(placement)) this.update(stage);
       else return false;
     }
     this.offerAll = false;
-    if (this.executors.freed.size > 0) this.executors.freed.clear();
+    this.freed = undefined;
     return true;
   }
 
   private advance(now: number): void {
+    if (this.holdingOut.size === 0 && this.timed.size === 0) return;
     for (const [stage, until] of this.holdingOut) {
       if (until > now) break;
       this.holdingOut.delete(stage);
@@ -95,29 +108,37 @@ export class Dispatcher {
     }
   }
 
-  /** The stage's best matches first. `offered` is live: an executor that takes a task leaves it or goes to its back. */
-  private *placements(stage: Stage, offered: ReadonlySet<Executor>, now: number): Generator<Placement, undefined> {
+  private bestOn(executor: Executor, stage: Stage, now: number): Placement | undefined {
+    for (const match of MATCHES) {
+      const task = mayHave(stage, match) && this.find(stage, match, executor, now);
+      if (task) return { stage, task, executor };
+    }
+    return undefined;
+  }
+
+  /** Deals a stage's tasks round the free executors. All get their local tasks before any takes a worse match. */
+  private *deal(stage: Stage, now: number): Generator<Placement, undefined> {
+    for (const match of MATCHES) {
+      for (const executor of this.executors.free) {
+        if (!mayHave(stage, match)) break;
+        const task = this.find(stage, match, executor, now);
+        if (task) yield { stage, task, executor };
+      }
+    }
+  }
+
+  private find(stage: Stage, match: Match, executor: Executor, now: number): Task | undefined {
     const { exclusion } = this;
-    const allowed = (task: Task, executor: Executor): boolean =>
+    if (exclusion?.barsStage(stage, executor)) return undefined;
+    const allowed = (task: Task): boolean =>
       !(isSuspect(task) && executor.suspectId !== undefined) && !exclusion?.barsTask(stage, task, executor);
-    for (const locality of LOCALITIES) {
-      if (!stage.pending.mayHave(locality)) continue;
-      for (const executor of offered) {
-        if (exclusion?.barsStage(stage, executor)) continue;
-        const task = stage.pending.find(locality, executor, allowed);
-        if (!task) continue;
-        if (locality === 'remote' && this.holdsOut(stage, now)) break;
-        yield { stage, task, executor };
-        if (!stage.pending.mayHave(locality)) break;
-      }
+    if (match === 'copy') {
+      for (const slow of stage.stragglers?.slow ?? [])
+        if (slow.executor !== executor && allowed(slow.task)) return slow.task;
+      return undefined;
     }
-    for (const { task, executor: slowExecutor } of stage.stragglers?.slow ?? []) {
-      for (const executor of offered) {
-        if (executor === slowExecutor || exclusion?.barsStage(stage, executor) || !allowed(task, executor)) continue;
-        yield { stage, task, executor };
-        break;
-      }
-    }
+    const task = stage.pending.find(match, executor, allowed);
+    return task && match === 'remote' && this.holdsOut(stage, now) ? undefined : task;
   }
 
   /** The wait runs from the first core turned down. Local launches do not prolong it, or idle cores would stay idle. */
@@ -126,6 +147,10 @@ export class Dispatcher {
     if (!this.holdingOut.has(stage)) this.holdingOut.set(stage, now + this.options.localityWaitMs);
     return true;
   }
+}
+
+function mayHave(stage: Stage, match: Match): boolean {
+  return match === 'copy' ? Boolean(stage.stragglers?.slow.size) : stage.pending.mayHave(match);
 }
 
 function slowAt(stage: Stage): number {

@@ -3,11 +3,13 @@ import type { Catalog } from '../data/catalog.js';
 import type { Executor, Executors } from '../executors.js';
 import type { GraphNode } from '../graph.js';
 import { MinHeap } from '../min-heap.js';
-import { walkPartitions } from '../walk.js';
+import { type Step, walkPartitions } from '../walk.js';
 import type { Task } from './task.js';
 
 /** From the best match of task and executor to the worst. */
 export type Locality = 'executor' | 'host' | 'indifferent' | 'remote';
+
+const NO_HOSTS: readonly string[] = [];
 
 /** A stage's tasks that wait for a core, by where they would rather run, lowest partition first. */
 export class PendingTasks {
@@ -57,16 +59,16 @@ export class PendingTasks {
   }
 
   /** The task stays pending until it is deleted. */
-  find(locality: Locality, executor: Executor, allowed: (task: Task, executor: Executor) => boolean): Task | undefined {
+  find(locality: Locality, executor: Executor, allowed: (task: Task) => boolean): Task | undefined {
     const queue = this.queueFor(locality, executor);
     if (!queue) return undefined;
     let task = this.front(queue);
-    if (!task || allowed(task, executor)) return task;
+    if (!task || allowed(task)) return task;
     const passedOver: number[] = [];
     do {
       passedOver.push(queue.pop()!);
       task = this.front(queue);
-    } while (task && !allowed(task, executor));
+    } while (task && !allowed(task));
     for (const partition of passedOver) queue.push(partition);
     return task;
   }
@@ -106,19 +108,25 @@ export class PendingTasks {
 
   private sort(): void {
     if (this.unsorted.length === 0) return;
-    for (const partition of this.unsorted) if (this.tasks.has(partition)) this.enqueue(partition);
+    let holders: ReadonlySet<string> | undefined;
+    let hosts = NO_HOSTS;
+    const visit = (node: GraphNode, partition: number): Step => {
+      holders = this.catalog.holdersOf(node, partition);
+      if (holders) return 'stop';
+      if (hosts.length === 0) hosts = node.preferredHosts(partition);
+      return 'descend';
+    };
+    for (const partition of this.unsorted) {
+      if (!this.tasks.has(partition)) continue;
+      hosts = NO_HOSTS;
+      walkPartitions(this.node, [partition], visit);
+      this.enqueue(partition, holders, hosts);
+    }
     this.unsorted = [];
   }
 
-  private enqueue(partition: number): void {
-    let holders: ReadonlySet<string> | undefined;
-    let hosts: readonly string[] = [];
-    walkPartitions(this.node, [partition], (node, index) => {
-      holders = this.catalog.holdersOf(node, index);
-      if (holders) return 'stop';
-      if (hosts.length === 0) hosts = node.preferredHosts(index);
-      return 'descend';
-    });
+  private enqueue(partition: number, holders: ReadonlySet<string> | undefined, hosts: readonly string[]): void {
+    if (!holders && hosts.length === 0) return this.indifferent.push(partition);
     if (holders) for (const id of holders) entryOf(this.byExecutor, id, () => new MinHeap()).push(partition);
     else for (const host of hosts) entryOf(this.byHost, host, () => new MinHeap()).push(partition);
     const worthWaiting = holders !== undefined || hosts.some((host) => this.executors.hasHost(host));

@@ -60,6 +60,7 @@ export class StageGraph {
 
   /** Finishes, starts or holds back each touched stage, and whichever stages that affects. */
   settle(): void {
+    if (this.touched.size === 0) return;
     for (const stage of this.touched) {
       this.touched.delete(stage);
       this.review(stage);

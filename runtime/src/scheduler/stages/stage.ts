@@ -7,6 +7,8 @@ import type { PendingTasks } from './pending-tasks.js';
 import type { Stragglers } from './stragglers.js';
 import type { Attempt, Task } from './task.js';
 
+const NONE: readonly Attempt[] = [];
+
 export interface Job {
   readonly id: number;
   /** Counts submissions. Ids need not arrive in order. */
@@ -61,7 +63,7 @@ export class Stage {
   /** Makes sure that the partition is computed, whatever was accepted for it before. */
   reopen(partition: number): void {
     if (this.unfinished.has(partition)) return;
-    const task: Task = { partition, running: [], failures: 0, losses: 0 };
+    const task: Task = { partition, running: NONE, failures: 0, losses: 0 };
     this.unfinished.set(partition, task);
     this.pending.add(task);
   }
@@ -70,7 +72,7 @@ export class Stage {
     const { task } = attempt;
     this.pending.delete(task);
     this.stragglers?.launched(attempt);
-    task.running = [...task.running, attempt];
+    task.running = task.running.length === 0 ? [attempt] : [...task.running, attempt];
     this.running.add(attempt);
   }
 
@@ -79,7 +81,7 @@ export class Stage {
     const { task } = attempt;
     this.running.delete(attempt);
     this.stragglers?.ended(attempt);
-    task.running = task.running.filter((other) => other !== attempt);
+    task.running = task.running.length === 1 ? NONE : task.running.filter((other) => other !== attempt);
     if (task.running.length === 0 && this.unfinished.get(task.partition) === task) this.pending.add(task);
   }
 
