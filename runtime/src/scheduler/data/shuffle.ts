@@ -57,6 +57,7 @@ export class Shuffle extends Dataset {
 
   /** Fills a missing partition, and says whether that raised the version. */
   add(partition: number, output: MapOutput): boolean {
+    if (this.outputs[partition]) throw new Error(`Shuffle ${this.id} already has an output for map task ${partition}.`);
     const changed = this.exposed && this.fingerprints[partition] !== output.fingerprint;
     if (changed) {
       this.version++;
