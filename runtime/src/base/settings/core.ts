@@ -1,5 +1,5 @@
 import { decimal, duration, flag, integer, oneOf, size, text } from './formats.js';
-import { optional, setting } from './setting.js';
+import { optional, type Setting, setting } from './setting.js';
 
 const port = integer(0, 65_535);
 const logLevel = oneOf('ALL', 'TRACE', 'DEBUG', 'INFO', 'WARN', 'ERROR', 'FATAL', 'OFF');
@@ -65,4 +65,16 @@ export const CORE = {
     'Shuffle data that a task fetches ahead of reading it.',
   ),
   maxPartitionBytes: setting('spark.files.maxPartitionBytes', size('b'), '32m', 'The largest split of a file.'),
+  files: optional('spark.files', text, 'Files to pass to `addFile`, separated by commas.'),
+  periodicGc: setting(
+    'spark.cleaner.periodicGC.interval',
+    duration('s'),
+    '1min',
+    'How often the driver looks for shuffles, cached partitions and broadcasts that the program no longer holds.',
+  ),
 } as const;
+
+/** Several heartbeats must fit into the silence after which an executor is given up. */
+export function heartbeatPeriod(settings: { get<T>(setting: Setting<T>): T }): number {
+  return Math.min(settings.get(CORE.heartbeatInterval), settings.get(CORE.networkTimeout) / 4);
+}
