@@ -1,1 +1,16 @@
 export { SparkError } from './base/errors.js';
+export type { JobEvent, SparkListener, StageEvent, TaskEndEvent, TaskEvent } from './driver/listeners.js';
+export { SparkConf } from './driver/spark-conf.js';
+export { type ContextOptions, SparkContext } from './driver/spark-context.js';
+export { HashPartitioner, Partitioner } from './lineage/partitioner.js';
+export { StorageLevel } from './lineage/storage-level.js';
+export type { ActionOptions } from './rdd/engine.js';
+export type { Source } from './rdd/ops/collections.js';
+export type { Records } from './rdd/ops/partition-records.js';
+export { RangePartitioner } from './rdd/ops/range-partitioner.js';
+export { RDD } from './rdd/rdd.js';
+export { Accumulator, type AccumulatorParam } from './rdd/shared/accumulator.js';
+export { Broadcast } from './rdd/shared/broadcast.js';
+export { SparkFiles } from './rdd/shared/spark-files.js';
+export { TaskContext } from './rdd/shared/task-context.js';
+export { StatCounter } from './rdd/stat-counter.js';
