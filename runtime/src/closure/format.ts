@@ -34,6 +34,7 @@ export const Tag = {
   promisified: 22,
   loader: 23,
   moduleStandIn: 24,
+  recipe: 25,
 } as const;
 
 /** The bits that describe a property. */

@@ -28,6 +28,9 @@ export const members = new WeakMap<object, Member>();
 /** Objects that hold the used exports of a module, in its place. */
 export const standIns = new WeakSet<object>();
 
+/** For an object that was made again from its declaration, the function that made it. */
+export const remade = new WeakMap<object, AnyFunction>();
+
 const thread = Math.random().toString(36).slice(2) + Date.now().toString(36);
 let counter = 0;
 

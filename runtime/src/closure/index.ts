@@ -1,7 +1,7 @@
 /** Ships functions, and the values that they use, to other threads and processes. docs/functions.md has the rules. */
 import { ByteSource } from './bytes.js';
 import { hasOnlyProperties } from './capture/prototypes.js';
-import { write } from './capture/writer.js';
+import { write } from './capture/write.js';
 import type { Manifest } from './format.js';
 import { loadModule, loadModuleSync } from './modules.js';
 import { GraphReader } from './revive/reader.js';

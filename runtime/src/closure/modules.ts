@@ -1,9 +1,9 @@
 /** Finds and loads the modules that values travel by reference to. */
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
-import Module, { createRequire, isBuiltin } from 'node:module';
-import { dirname, isAbsolute, join } from 'node:path';
+import Module, { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { codeOf, SparkError } from '../base/errors.js';
+import { SparkError } from '../base/errors.js';
 import { fromRuntimePath } from '../base/runtime-path.js';
 
 export interface PackageId {
@@ -51,8 +51,13 @@ function isEsmRuntime(): boolean {
 export function exportsOf(file: string, esm: boolean): unknown {
   if (!esm) return require(file);
   // `require` would do, but a loader such as tsx hooks it and answers with a second copy, compiled to CommonJS.
+  return evaluate(readFileSync(file, 'utf8'), file, 'module');
+}
+
+/** Runs `source` as if `file` held it. An ES module that is already loaded under that name is not run again. */
+export function evaluate(source: string, file: string, format: 'module' | 'commonjs'): unknown {
   const module = new Module(file) as Module & { _compile(source: string, file: string, format: string): void };
-  module._compile(readFileSync(file, 'utf8'), file, 'module');
+  module._compile(source, file, format);
   return module.exports;
 }
 
@@ -96,55 +101,4 @@ export function manifestIn(folder: string): { name?: string; version?: string } 
   } catch {
     return undefined;
   }
-}
-
-/** Stands for `require` or `import()` in the file `from`. */
-export interface Loader {
-  readonly kind: 'require' | 'import';
-  readonly from: string;
-}
-
-export const loaders = new WeakMap<object, Loader>();
-
-export function createLoader(loader: Loader): object {
-  const load = loader.kind === 'require' ? requireFrom(loader.from) : importFrom(loader.from);
-  loaders.set(load, loader);
-  return load;
-}
-
-/** The job's file may be absent on an executor, whose packages are then above its working folder or the runtime. */
-const basesFor = (from: string): string[] => [from, join(process.cwd(), 'index.js'), join(RUNTIME_ROOT, 'index.js')];
-const isBare = (specifier: string): boolean => !/^[.#]|:/.test(specifier) && !isAbsolute(specifier);
-
-function baseFor(specifier: string, from: string): string {
-  if (!isBare(specifier) || isBuiltin(specifier)) return from;
-  const name = specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/');
-  return basesFor(from).find((base) => installPaths(name, dirname(base)).some(existsSync)) ?? from;
-}
-
-function requireFrom(from: string): object {
-  const resolve = (specifier: string): string =>
-    specifier === 'sparklet'
-      ? join(RUNTIME_ROOT, 'index.js')
-      : createRequire(baseFor(specifier, from)).resolve(specifier);
-  return Object.assign((specifier: string): unknown => require(resolve(specifier)), { resolve });
-}
-
-function importFrom(from: string): object {
-  return async (wanted: unknown, options?: ImportCallOptions): Promise<unknown> => {
-    const specifier = String(wanted);
-    if (specifier === 'sparklet') return import(fromRuntimePath('index.js'));
-    if (isBuiltin(specifier)) return import(specifier);
-    // Only code compiled as CommonJS under a file's name can `import()` relative to that file.
-    const base = baseFor(specifier, from);
-    const module = new Module(base) as Module & { _compile(source: string, file: string, format: string): void };
-    module._compile('module.exports = (specifier, options) => import(specifier, options);', base, 'commonjs');
-    try {
-      return await (module.exports as (specifier: string, options: unknown) => Promise<unknown>)(specifier, options);
-    } catch (error) {
-      if (codeOf(error) !== 'ERR_MODULE_NOT_FOUND' || isBare(specifier)) throw error;
-      const remedy = "Import the job's own files at the top of the file, so that what the function uses is shipped.";
-      throw new SparkError('PACKAGE_NOT_FOUND', `A task cannot import '${specifier}'. ${remedy}`, { cause: error });
-    }
-  };
 }

@@ -5,6 +5,7 @@ import { type AnyFunction, members, revived } from '../identity.js';
 import {
   type Internals,
   internalsOf,
+  locationOf,
   type Scope,
   scopeOf,
   sourceOf,
@@ -13,11 +14,12 @@ import {
 } from '../inspect/internals.js';
 import { type Script, scriptOf } from '../inspect/scripts.js';
 import { type KeySyntax, type MemberSyntax, type Syntax, syntaxOf } from '../inspect/syntax.js';
-import { createLoader } from '../modules.js';
-import { type CodeUnit, type FreeVariable, hashOf, HIDDEN, lineStarts, type Position } from '../unit.js';
+import { createLoader } from '../loaders.js';
+import { type FreeVariable, HIDDEN } from '../unit.js';
 import { isPlatformGlobal } from './builtins.js';
 import { ownValue } from './exports.js';
 import { Refusal } from './refusal.js';
+import { type Hashed, unitOf } from './units.js';
 
 export interface Binding {
   readonly variable: FreeVariable;
@@ -26,10 +28,8 @@ export interface Binding {
   readonly scope: Scope | undefined;
 }
 
-export interface Description {
+export interface Description extends Hashed {
   readonly fn: AnyFunction;
-  readonly unit: CodeUnit;
-  readonly hash: string;
   readonly bindings: readonly Binding[];
   readonly keys: readonly unknown[];
   readonly privates: readonly unknown[];
@@ -79,14 +79,13 @@ function isRebound(fn: object, { selfName, anchor }: Syntax, { scopes, location 
     ({ name, assigned }) => name === selfName && assigned,
   );
   if (variableIn(scope, selfName!) === fn && !isAssigned) return false;
-  const [line, column] = script.inSource(location!.position);
-  const start = lineStarts(script.source)[line]! + column - anchor;
+  const start = script.offsetOf(location!.position) - anchor;
   return !/(?:[(,=:?&|![]|=>|\breturn)\s*$/.test(
     script.source.slice(Math.max(0, start - 200), start).replace(/\/\*[^]*?\*\/|(?<!:)\/\/.*/g, ''),
   );
 }
 
-function bind(variable: FreeVariable, scopes: readonly Scope[], script: Script): Binding | undefined {
+export function bind(variable: FreeVariable, scopes: readonly Scope[], script: Script): Binding | undefined {
   const { name } = variable;
   const from = script.file ?? join(process.cwd(), '[eval]');
   const supplied = (value: unknown): Binding => ({ variable, value, scope: undefined });
@@ -95,6 +94,8 @@ function bind(variable: FreeVariable, scopes: readonly Scope[], script: Script):
   if (name === HIDDEN.meta || /^__vi(te_ssr)?_import_meta__$/.test(name)) {
     return supplied({ url: pathToFileURL(from).href, filename: from, dirname: dirname(from) });
   }
+  if (name === 'require' && script.file && !script.isModule && !scopeOf(scopes, name))
+    return supplied(createLoader({ kind: 'require', from }));
   const globals = scopes.at(-1)!;
   const scope = scopeOf(scopes, name) ?? (isPlatformGlobal(globals.object, name) ? undefined : globals);
   if (scope === undefined) return undefined;
@@ -134,64 +135,7 @@ function noteMember(owner: AnyFunction, { isStatic, slot, key, text }: MemberSyn
   return undefined;
 }
 
-type Hashed = Pick<Description, 'unit' | 'hash'>;
-const units = new WeakMap<Syntax, Map<string, Hashed>>();
-
-function unitOf(
-  source: string,
-  syntax: Syntax,
-  bindings: readonly Binding[],
-  script: Script,
-  anchorAt: Position,
-): Hashed {
-  const variables = bindings.map(({ variable }) => variable);
-  const key = [script.id, ...anchorAt, ...variables.map(({ name }) => name)].join();
-  const known = units.get(syntax) ?? new Map<string, Hashed>();
-  units.set(syntax, known);
-  if (!known.has(key)) {
-    const { form, edits } = syntax;
-    const positionOf = positionsIn(source, syntax.anchor, anchorAt);
-    const original = originOf(syntax, (offset) => script.origin(positionOf(offset)));
-    const unit = {
-      source,
-      form,
-      strict: script.strict,
-      edits,
-      variables,
-      script: script.url,
-      start: positionOf(0),
-      original,
-    };
-    known.set(key, { unit, hash: hashOf(JSON.stringify(unit)) });
-  }
-  return known.get(key)!;
-}
-
-/** Gives the position in the script of each offset in `source`, from that of one offset. */
-function positionsIn(
-  source: string,
-  anchor: number,
-  [anchorLine, anchorColumn]: Position,
-): (offset: number) => Position {
-  const starts = lineStarts(source);
-  const lineOf = (offset: number): number => starts.findLastIndex((start) => start <= offset);
-  const firstLine = anchorLine - lineOf(anchor);
-  const firstColumn = firstLine === anchorLine ? Math.max(0, anchorColumn - anchor) : 0;
-  return (offset) => {
-    const line = lineOf(offset);
-    return [firstLine + line, offset - starts[line]! + (line === 0 ? firstColumn : 0)];
-  };
-}
-
-function originOf(
-  { anchor, sites }: Syntax,
-  origin: (offset: number) => ReturnType<Script['origin']>,
-): CodeUnit['original'] {
-  const file = origin(anchor)?.file;
-  if (file === undefined) return undefined;
-  const marks = sites.flatMap((offset) => {
-    const at = origin(offset);
-    return at?.file === file ? [offset, ...at.position] : [];
-  });
-  return marks.length === 0 ? undefined : { file, marks };
+/** Where, in its script's source, a function first mentions one of its variables. */
+export function mentionOffset({ fn, script, syntax }: Description, { offsets: [first = 0] }: FreeVariable): number {
+  return script!.offsetOf(locationOf(fn)!.position) - syntax!.anchor + Math.max(first, ~first);
 }

@@ -4,6 +4,7 @@ import { Tag } from '../format.js';
 import {
   type AnyFunction,
   classId,
+  constructorOf,
   isInstanceOfAnyCopy,
   knownClassId,
   members,
@@ -97,7 +98,11 @@ function writeClass(writer: GraphWriter, description: Description): void {
   const { fn, script, hash, privates } = description;
   const prototype = fn.prototype as object;
   const parent: unknown = Object.getPrototypeOf(fn);
-  prototypeOwners.set(prototype, fn);
+  if (constructorOf(prototype) === undefined) {
+    // An instance that came earlier took this prototype for a plain object.
+    prototypeOwners.set(prototype, fn);
+    writer.snapshot.outdated = true;
+  }
   writer.out.byte(Tag.class);
   writer.out.text(classId(fn, script?.revived ? hash : undefined));
   writer.out.text(writer.stateOf(fn));

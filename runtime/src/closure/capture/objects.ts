@@ -29,13 +29,14 @@ export function writeInstance(writer: GraphWriter, value: object): void {
 }
 
 function kindOf(value: object, { kind, name, privateMember, sideTables }: ReturnType<typeof lineageOf>): Kind {
-  if (types.isPromise(value)) throw new Refusal('is a promise. Await it first, and capture its result');
+  if (types.isPromise(value)) throw new Refusal('is a promise. Await it first, and capture its result', true);
   if (types.isSharedArrayBuffer(value))
     throw new Refusal('is a SharedArrayBuffer, and tasks share no memory. Copy it to an ArrayBuffer');
   if (types.isGeneratorObject(value)) throw new Refusal('is a running generator. Collect its values in an array first');
   if (kind === undefined || types.isExternal(value)) {
     throw new Refusal(
       `is ${name ? `an instance of ${name}` : 'an object'}, whose state cannot leave this process. ${IN_THE_TASK}`,
+      true,
     );
   }
   if (privateMember !== undefined) {

@@ -1,6 +1,8 @@
 /** Tells the job's own code from packages, and finds how to name a package's values. */
 import { existsSync, realpathSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
+import { types } from 'node:util';
+import { constructorOf, revived } from '../identity.js';
 import { internalsOf, isNative, locationOf, variableIn } from '../inspect/internals.js';
 import { allScripts, type Script, scriptOf } from '../inspect/scripts.js';
 import {
@@ -38,6 +40,10 @@ export class Package {
   variable(script: Script, name: string, value: unknown): Reference | undefined {
     const [held, at] = this.#variablesOf(script).get(name) ?? [];
     return held === value ? at : undefined;
+  }
+
+  isModuleVariable(script: Script, name: string): boolean {
+    return this.#variablesOf(script).has(name);
   }
 
   /** Like `variable`, for a class, function or symbol that is known only by its value. */
@@ -122,6 +128,15 @@ export function packageOf(script: Script): Package | undefined {
   const { file } = script;
   if (file === undefined || script.revived || !/\.[cm]?js$/.test(file)) return undefined;
   return script.isModule || file in require.cache ? packageOfFile(file) : undefined;
+}
+
+/** Whether `value` is a function of a package's, or an instance of one of its classes. The runtime does not count. */
+export function isFromPackage(value: unknown): boolean {
+  if (!isObject(value) || types.isProxy(value)) return false;
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  const fn = typeof value === 'function' ? value : prototype && constructorOf(prototype);
+  const script = fn && !revived.has(fn) ? scriptOfFunction(fn) : undefined;
+  return script !== undefined && packageOf(script)?.id !== undefined;
 }
 
 function packageOfFile(file: string): Package | undefined {

@@ -1,7 +1,13 @@
 /** Decides whether two functions that use a variable of the same name use the same variable. */
+import { declarationsOf, holdsFreshObject } from '../inspect/declarations.js';
 import { holdSameVariable } from '../inspect/heap.js';
 import { type Scope, variableIn } from '../inspect/internals.js';
-import type { Binding, Description } from './describe.js';
+import { type Binding, type Description, mentionOffset } from './describe.js';
+import { isObject } from './exports.js';
+import { Refusal } from './refusal.js';
+
+/** A snapshot's text is about as large as the heap, and must fit in a string. */
+const LARGEST_HEAP = 256 * 2 ** 20;
 
 export interface Use {
   readonly description: Description;
@@ -38,6 +44,17 @@ function isSameVariable(a: Use, b: Use, all: readonly Use[]): boolean {
   // A scope that holds a function which closes over it cannot be mistaken for another call's.
   const held = Object.keys(first.object).map((key) => variableIn(first, key));
   if (held.includes(a.description.fn) || held.includes(b.description.fn)) return true;
+  const declarations = declarationsOf(a.description.script!);
+  const declared = declarations?.variableAt(mentionOffset(a.description, a.binding.variable));
+  if (declared && declarations!.isTopLevel(declared)) return true;
+  // Nor can one that holds an object which each call makes anew.
+  const siblings = [...(declared?.scope.set.values() ?? [])];
+  if (siblings.some((sibling) => holdsFreshObject(sibling) && isObject(variableIn(first, sibling.name)))) return true;
+  if (process.memoryUsage().heapUsed > LARGEST_HEAP) {
+    throw new Refusal(
+      `uses two functions that may share the variable \`${name}\`, and the driver's heap is too large to find out. Keep the value in an object's property`,
+    );
+  }
   const others = all.filter(({ binding }) => binding.variable.name === name).map(({ description }) => description.fn);
   return holdSameVariable(a.description.fn, b.description.fn, name, others);
 }

@@ -2,9 +2,11 @@ import { log } from '../../base/log.js';
 import { type AnyFunction, constructorOf, standIns } from '../identity.js';
 import { sourceOf } from '../inspect/internals.js';
 import { Cell } from '../unit.js';
-import { type Binding, describe, type Description } from './describe.js';
+import { type Binding, describe, type Description, mentionOffset } from './describe.js';
 import { packageOf } from './packages.js';
+import { Recipes } from './recipes.js';
 import { References } from './references.js';
+import { Refusal } from './refusal.js';
 import { sharedVariables } from './sharing.js';
 
 const warned = new Set<string>();
@@ -14,13 +16,36 @@ export class Snapshot {
   readonly references = new References();
   /** The hash of each class's code and state. */
   readonly classStates = new Map<object, string>();
+  readonly sites = new Recipes();
+  /** Set when the pass under way learns that it has written something wrongly. */
+  outdated = false;
+  readonly #recipes = new Map<object, AnyFunction>();
   readonly #descriptions = new Map<object, Description>();
   readonly #cells = new Map<Binding, Cell>();
   readonly #standIns = new Map<object, object>();
 
   describe(fn: AnyFunction): Description {
     let description = this.#descriptions.get(fn);
-    if (description === undefined) this.#descriptions.set(fn, (description = describe(fn)));
+    if (description === undefined) this.#descriptions.set(fn, (description = this.#check(describe(fn))));
+    return description;
+  }
+
+  #check(description: Description): Description {
+    const { script, scopes, bindings } = description;
+    if (script === undefined) return description;
+    const owner = packageOf(script);
+    for (const { variable, value, scope } of bindings) {
+      const { name, assigned } = variable;
+      if (owner && assigned && owner.isModuleVariable(script, name))
+        throw new Refusal(`assigns \`${name}\`, a variable of its package`);
+      if (!owner && scope)
+        this.sites.note(value, {
+          script,
+          scopes: scopes.slice(scopes.indexOf(scope)),
+          name,
+          offset: () => mentionOffset(description, variable),
+        });
+    }
     return description;
   }
 
@@ -46,14 +71,32 @@ export class Snapshot {
     return standIn;
   }
 
-  /** Puts each shared variable in a cell. If there is one, what has been written so far is out of date. */
-  findSharedVariables(): boolean {
-    for (const group of sharedVariables(this.#descriptions.values())) {
+  recipeFor(value: object): AnyFunction | undefined {
+    return this.#recipes.size === 0 ? undefined : this.#recipes.get(value);
+  }
+
+  /** Has `value` travel as its declaration from now on, if that is known. */
+  useRecipeFor(value: object): boolean {
+    const recipe = this.#recipes.has(value) ? undefined : this.sites.find(value);
+    if (recipe === undefined) return false;
+    this.#recipes.set(value, recipe);
+    this.#descriptions.clear();
+    this.#cells.clear();
+    this.classStates.clear();
+    return true;
+  }
+
+  /** Ends a pass by putting each shared variable in a cell. Gives whether what the pass wrote is out of date. */
+  revise(): boolean {
+    const groups = this.#cells.size > 0 ? [] : sharedVariables(this.#descriptions.values());
+    for (const group of groups) {
       const cell = new Cell(group[0]!.binding.value);
       for (const { binding } of group) this.#cells.set(binding, cell);
     }
+    const outdated = this.outdated || groups.length > 0;
+    this.outdated = false;
     this.classStates.clear();
-    return this.#cells.size > 0;
+    return outdated;
   }
 
   warnOfAssignments(label: string): void {

@@ -32,6 +32,7 @@ export function usedMembers(
   return (members ?? Object.keys(value)).flatMap((key): [string, unknown][] => {
     const member: unknown = Reflect.get(value, key);
     if (isObject(member)) references.noteVariable(undefined, key, member);
+    snapshot.sites.note(member, { getter: Object.getOwnPropertyDescriptor(value, key)?.get });
     return member === undefined ? [] : [[key, member]];
   });
 }

@@ -7,11 +7,18 @@ const SHOWN = 12;
 export class Trail {
   readonly #parents: number[] = [];
   readonly #steps: Step[] = [];
+  readonly #values: unknown[] = [];
 
   /** `parent` is a number that this gave earlier, or -1. */
-  add(parent: number, step: Step): number {
+  add(parent: number, step: Step, value: unknown): number {
     this.#parents.push(parent);
+    this.#values.push(value);
     return this.#steps.push(step) - 1;
+  }
+
+  /** The value at `place`, then the one that holds it, and so on, each with its place. */
+  *upwards(place: number): Generator<[value: unknown, place: number]> {
+    for (; place >= 0; place = this.#parents[place]!) yield [this.#values[place], place];
   }
 
   /** As in "`helper` → `settings.servers[0]`", where an arrow leads from a function to a variable that it uses. */

@@ -1,40 +1,29 @@
 import { types } from 'node:util';
-import { SparkError } from '../../base/errors.js';
+
 import { toRuntimePath } from '../../base/runtime-path.js';
 import type { ByteSink } from '../bytes.js';
 import { Tag } from '../format.js';
 import { DRIVER_ONLY, type RuntimeCall, SHIP_AS } from '../hooks.js';
-import { type AnyFunction, constructorOf, standIns, symbolId } from '../identity.js';
-import { loaders } from '../modules.js';
+import { type AnyFunction, constructorOf, remade, standIns, symbolId } from '../identity.js';
+import { loaders } from '../loaders.js';
 import type { Reference } from '../reference.js';
 import { hashOf } from '../unit.js';
 import { writeFunction } from './functions.js';
 import { namedKeys, writeElements, writeInstance, writeProperties } from './objects.js';
+import { isFromPackage } from './packages.js';
 import { Parcel } from './parcel.js';
 import { lineageOf } from './prototypes.js';
 import { Refusal } from './refusal.js';
-import { Snapshot } from './snapshot.js';
-import { type Step, Trail } from './trail.js';
+import type { Snapshot } from './snapshot.js';
+import type { Step, Trail } from './trail.js';
 
 /** V8 holds at most 2^24 entries in a Map. */
 const MAP_CAPACITY = 2 ** 23;
 
-/** Writes `value`, or throws an error that starts with `label` and names what cannot travel. */
-export function write(value: unknown, label: string): { parcel: Parcel; snapshot: Snapshot } {
-  const snapshot = new Snapshot();
-  const pass = (): Parcel => {
-    const parcel = new Parcel();
-    new GraphWriter({ snapshot, parcel, label, trail: new Trail(), hashing: false }).graph(value, -1);
-    return parcel;
-  };
-  const parcel = pass();
-  return { parcel: snapshot.findSharedVariables() ? pass() : parcel, snapshot };
-}
-
 interface Writing {
   readonly snapshot: Snapshot;
   readonly parcel: Parcel;
-  readonly label: string;
+
   readonly trail: Trail;
   /** The bytes serve only to tell the states of a class apart. */
   readonly hashing: boolean;
@@ -48,6 +37,7 @@ export class GraphWriter {
   readonly #numbers = [new Map<unknown, number>()];
   #count = 0;
   readonly #keys = new Map<PropertyKey, number>();
+  #keyCount = 0;
   /** Pairs: a plain object, a plain array or a function that writes contents; then its place on the trail. */
   readonly #queue: (object | number)[] = [];
   /** Classes wait until the rest is written, which shows whether the two share an object. */
@@ -79,14 +69,8 @@ export class GraphWriter {
         }
       }
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      const { label, trail } = this.writing;
-      const subject = label.charAt(0).toUpperCase() + label.slice(1);
-      const reason = error.reason.replace(/\.$/, '');
-      throw new SparkError(
-        'TASK_NOT_SERIALIZABLE',
-        `${subject} cannot be shipped: ${trail.describe(this.#place)} ${reason}.`,
-      );
+      if (error instanceof Refusal) error.place ??= this.#place;
+      throw error;
     }
   }
 
@@ -132,7 +116,6 @@ export class GraphWriter {
     this.#keyCount++;
     this.value(key);
   }
-  #keyCount = 0;
 
   /** A hash of a class with everything that it reaches. */
   stateOf(constructor: AnyFunction): string {
@@ -156,7 +139,7 @@ export class GraphWriter {
       return this.out.count(number);
     }
     const outer = this.#place;
-    this.#place = this.writing.trail.add(outer, step);
+    this.#place = this.writing.trail.add(outer, step, value);
     const start = this.out.length;
     if (typeof value === 'symbol') this.#symbol(value);
     else this.#object(value, holder);
@@ -187,13 +170,18 @@ export class GraphWriter {
     const { references } = this.snapshot;
     const known = references.known(value);
     if (known) return this.#reference(known);
+    const recipe = remade.get(value) ?? this.snapshot.recipeFor(value);
+    if (recipe) {
+      out.byte(Tag.recipe);
+      return new GraphWriter(this.writing).graph(recipe, this.#place);
+    }
     if (types.isProxy(value)) {
       const reference = references.ofObject(value);
       if (!reference) throw new Refusal('is a Proxy, whose behaviour cannot be copied. Capture the data behind it');
       return this.#reference(reference);
     }
     if (DRIVER_ONLY in value && !Object.hasOwn(value, 'constructor'))
-      throw new Refusal(`is ${String(value[DRIVER_ONLY])}`);
+      throw new Refusal(`is ${String(value[DRIVER_ONLY])}`, true);
     if (SHIP_AS in value && !Object.hasOwn(value, 'constructor'))
       return this.#runtimeCall(value, (value[SHIP_AS] as () => RuntimeCall).call(value));
     if (typeof value === 'function') return this.#function(value as AnyFunction, holder);
@@ -224,8 +212,17 @@ export class GraphWriter {
       return this.out.text(loader.from);
     }
     const reference = this.snapshot.references.ofFunction(fn);
-    if (reference) this.#reference(reference);
-    else writeFunction(this, fn, holder);
+    if (reference) return this.#reference(reference);
+    // A package's closures are copied only where they stand alone: its classes may be set up by their first use.
+    if (
+      isFromPackage(fn) &&
+      Array.from(this.writing.trail.upwards(this.#place)).some(
+        ([value]) => typeof value === 'object' && isFromPackage(value),
+      )
+    ) {
+      throw new Refusal("is a part of a package's object");
+    }
+    writeFunction(this, fn, holder);
   }
 
   #reference({ module, path, entry }: Reference): void {

@@ -1,5 +1,6 @@
 /** Reads the identity of scopes from a heap snapshot, the only place where V8 shows it. It is slow. */
-import { connection, post, withHandles } from './session.js';
+import { require } from '../modules.js';
+import { post, withHandles } from './session.js';
 
 interface Snapshot {
   readonly snapshot: {
@@ -13,8 +14,8 @@ interface Snapshot {
 /** A scope's identity, and the names of its variables. */
 type Chain = readonly (readonly [id: number, names: ReadonlySet<string>])[];
 
-/** A function never changes its scopes, and the ids stay the same from one snapshot to the next. */
-const chains = new WeakMap<object, Chain>();
+/** From the last snapshot: a function never changes its scopes, but ids compare only within one snapshot. */
+let chains = new WeakMap<object, Chain>();
 
 /** Whether `name` means the same variable in `a` and in `b`. `others` are read from the same snapshot, for later. */
 export function holdSameVariable(a: object, b: object, name: string, others: readonly object[]): boolean {
@@ -33,6 +34,9 @@ function readChains(functions: readonly object[]): void {
       Number(post<{ heapSnapshotObjectId: string }>('HeapProfiler.getHeapObjectId', { objectId }).heapSnapshotObjectId),
     ),
   );
+  // Until then V8 follows every object that the collector moves.
+  post('HeapProfiler.disable');
+  chains = new WeakMap();
   const firstEdge = new Uint32Array(nodes.length / nodeFields.length);
   const nodeOf = new Map<number, number | undefined>(ids.map((id) => [id, undefined]));
   for (let node = 0, edge = 0; node < nodes.length; node += nodeFields.length) {
@@ -61,15 +65,12 @@ function readChains(functions: readonly object[]): void {
   });
 }
 
+/** The inspector's own command is asynchronous in Node 24. This stream fills on its first read. */
 function takeSnapshot(): Snapshot {
-  const chunks: string[] = [];
-  const collect = ({ params }: { params: { chunk: string } }): number => chunks.push(params.chunk);
-  connection().on('HeapProfiler.addHeapSnapshotChunk', collect);
-  try {
-    // Without numeric values, a variable that holds a small integer has no edge.
-    post('HeapProfiler.takeHeapSnapshot', { captureNumericValue: true });
-  } finally {
-    connection().off('HeapProfiler.addHeapSnapshotChunk', collect);
-  }
-  return JSON.parse(chunks.join('')) as Snapshot;
+  // Without numeric values, a variable that holds a small integer has no edge.
+  const stream = (require('node:v8') as typeof import('node:v8')).getHeapSnapshot({ exposeNumericValues: true });
+  const chunks: Buffer[] = [];
+  for (let chunk: Buffer | null; (chunk = stream.read() as Buffer | null);) chunks.push(chunk);
+  stream.destroy();
+  return JSON.parse(Buffer.concat(chunks).toString()) as Snapshot;
 }

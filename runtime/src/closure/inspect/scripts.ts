@@ -4,7 +4,7 @@ import { SourceMap, type SourceMapPayload } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { compiledUnit, REVIVED_MARK } from '../revive/compile.js';
-import type { Position } from '../unit.js';
+import { lineStarts, type Position } from '../unit.js';
 import { connection, post } from './session.js';
 
 interface Parsed {
@@ -67,10 +67,16 @@ export class Script {
     ).scriptSource);
   }
 
-  /** The position in `source` of one that the inspector reports, which counts from the script's own offset. */
-  inSource([line, column]: Position): Position {
+  /** Positions count from the script's own offset, which a loader may set to hide its wrapper. */
+  offsetOf([line, column]: Position): number {
     const { startLine, startColumn } = this.#parsed;
-    return [line - startLine, line === startLine ? column - startColumn : column];
+    return lineStarts(this.source)[line - startLine]! + (line === startLine ? column - startColumn : column);
+  }
+
+  positionOf(offset: number): Position {
+    const { startLine, startColumn } = this.#parsed;
+    const starts = lineStarts(this.source.slice(0, offset));
+    return [startLine + starts.length - 1, offset - starts.at(-1)! + (starts.length === 1 ? startColumn : 0)];
   }
 
   /** Where the author wrote what is at `position`. Undefined unless the script was compiled from something else. */

@@ -24,6 +24,8 @@ export interface Syntax extends Pick<CodeUnit, 'form' | 'edits' | 'variables'> {
   readonly anchor: number;
   /** Offsets that a stack trace can point at. */
   readonly sites: readonly number[];
+  /** The stretches of the source that run when it is called, as opposed to those in the functions that it defines. */
+  readonly eagerText: string;
   /** The function's own name, if its body mentions it. */
   readonly selfName: string | undefined;
   readonly usesThis: boolean;
@@ -83,6 +85,7 @@ class Analysis {
   readonly #shift: number;
   readonly #edits: Edit[] = [];
   readonly #removed: Node[] = [];
+  readonly #nested: Node[] = [];
   readonly #parents = new Map<Node, Node>();
   readonly #sites = new Set<number>();
   readonly #hidden = new Set<string>();
@@ -122,6 +125,11 @@ class Analysis {
       obstacle: this.#obstacle,
       anchor: this.#anchor() - this.#shift,
       sites: [...this.#sites].sort((a, b) => a - b),
+      eagerText: this.#nested.reduceRight(
+        (text, { start, end }) =>
+          text.slice(0, start - this.#shift) + ' '.repeat(end - start) + text.slice(end - this.#shift),
+        this.source,
+      ),
       selfName: selfMentions[0]?.identifier.name,
       usesThis: this.#usesThis,
       usesSuper: this.#usesSuper,
@@ -186,6 +194,8 @@ class Analysis {
   #visit(node: Node, depth: number, privates: readonly string[]): void {
     if (this.#removed.includes(node)) return;
     this.#sites.add(node.start - this.#shift);
+    if (node !== this.#root && node.type.includes('Function') && node.start >= (this.#nested.at(-1)?.end ?? 0))
+      this.#nested.push(node);
     const ownDepth = this.#root.type === 'ArrowFunctionExpression' ? 0 : 1;
     switch (node.type) {
       case 'ThisExpression':

@@ -1,6 +1,6 @@
 /** Compiles code units, once each in a thread, and maps positions in them back to the author's files. */
 import { Script } from 'node:vm';
-import type { AnyFunction, Revived } from '../identity.js';
+import { type AnyFunction, type Revived, revived } from '../identity.js';
 import { type CodeUnit, type Edit, HIDDEN, lineStarts, type Position } from '../unit.js';
 
 /** Starts the `sourceMappingURL` by which a script is known to be revived code. */
@@ -40,6 +40,14 @@ export class CompiledUnit {
       (unit.form === 'method' ? soleMethod(made as object) : made) as AnyFunction,
       { unit, hash, parent, keys, privates, bind, read },
     ];
+  }
+
+  /** Evaluates a plain function, and gives its variables `values`. */
+  bound(values: readonly unknown[]): AnyFunction {
+    const [fn, code] = this.instantiate(undefined, []);
+    code.bind(values);
+    revived.set(fn, code);
+    return fn;
   }
 
   origin([line, column]: Position): { file: string; position: Position } | undefined {

@@ -2,9 +2,10 @@ import { promisify } from 'node:util';
 import { SparkError } from '../../base/errors.js';
 import type { ByteSource } from '../bytes.js';
 import { Flag, Lock, type Manifest, Tag } from '../format.js';
-import { type AnyFunction, isInstanceOfAnyCopy, type Member, standIns, symbolFor } from '../identity.js';
+import { type AnyFunction, isInstanceOfAnyCopy, type Member, remade, standIns, symbolFor } from '../identity.js';
 import { ARRAY, ARRAY_BUFFER, BUFFER, ERROR, KINDS, MAP, SET } from '../kinds.js';
-import { createLoader, type Loader, loadModuleSync } from '../modules.js';
+import { createLoader, type Loader } from '../loaders.js';
+import { loadModuleSync } from '../modules.js';
 import { follow, type Step } from '../reference.js';
 import { readClass, readFunction } from './functions.js';
 
@@ -146,6 +147,12 @@ export class GraphReader {
         const exports = loadModuleSync(this.reading.manifest.modules[input.count()]!);
         const call = (exports as Record<string, (...args: unknown[]) => unknown>)[input.text()]!;
         return call(...(new GraphReader(this.reading).graph() as unknown[]));
+      }
+      case Tag.recipe: {
+        const recipe = new GraphReader(this.reading).graph() as AnyFunction;
+        const made = recipe() as object;
+        remade.set(made, recipe);
+        return made;
       }
       case Tag.prototypeOf:
         return (this.value() as AnyFunction).prototype;
