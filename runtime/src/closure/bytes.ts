@@ -2,7 +2,7 @@ const SHORT = 32;
 
 /** A growing buffer. Equal calls give equal bytes, which `v8.serialize` does not promise. */
 export class ByteSink {
-  #buffer = Buffer.allocUnsafeSlow(512);
+  #buffer = Buffer.allocUnsafeSlow(256);
   #length = 0;
 
   byte(value: number): void {
@@ -47,9 +47,20 @@ export class ByteSink {
     return this.#length;
   }
 
-  /** What has been written, valid until the next write. */
-  view(): Uint8Array {
-    return new Uint8Array(this.#buffer.buffer, 0, this.#length);
+  /** Ends the writing. The result has its memory to itself, so it can be sent or kept. */
+  finish(): Uint8Array {
+    const bytes = new Uint8Array(this.#buffer.buffer, 0, this.#length);
+    if (this.#buffer.length > this.#length * 1.05) return bytes.slice();
+    this.#buffer.fill(0, this.#length);
+    return bytes;
+  }
+
+  /** Writes `text` so that `trailerOf` finds it from the end. */
+  trailer(text: string): void {
+    const size = Buffer.byteLength(text);
+    this.#reserve(size + 4);
+    this.#length += this.#buffer.write(text, this.#length);
+    this.#length = this.#buffer.writeUInt32LE(size, this.#length);
   }
 
   #ascii(value: string): boolean {
@@ -68,10 +79,18 @@ export class ByteSink {
 
   #reserve(size: number): void {
     if (this.#length + size <= this.#buffer.length) return;
-    const grown = Buffer.allocUnsafeSlow(this.#length + size + Math.min(this.#buffer.length, 2 ** 28));
+    const grown = Buffer.allocUnsafeSlow(
+      this.#length + size + Math.max(Math.min(this.#buffer.length, 2 ** 28), Math.floor(size / 64)),
+    );
     this.#buffer.copy(grown, 0, 0, this.#length);
     this.#buffer = grown;
   }
+}
+
+export function trailerOf(bytes: Uint8Array): string {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const end = buffer.length - 4;
+  return buffer.toString('utf8', end - buffer.readUInt32LE(end), end);
 }
 
 export class ByteSource {

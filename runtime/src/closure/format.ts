@@ -1,7 +1,7 @@
 import type { ModuleId } from './modules.js';
 
 /**
- * A shipment is a manifest in JSON, then a graph of values.
+ * A shipment is a graph of values, then a manifest in JSON.
  *
  * The first mention of an object writes its tag and its head: all that is needed to create it, empty. Later mentions
  * write its number. Its contents wait in a queue, which the reader keeps in the same order, so cycles need no special
@@ -35,6 +35,8 @@ export const Tag = {
   loader: 23,
   moduleStandIn: 24,
   recipe: 25,
+  /** In place of an array's elements, if they are many and all numbers. */
+  numbers: 26,
 } as const;
 
 /** The bits that describe a property. */

@@ -1,5 +1,5 @@
 /** Ships functions, and the values that they use, to other threads and processes. docs/functions.md has the rules. */
-import { ByteSource } from './bytes.js';
+import { ByteSource, trailerOf } from './bytes.js';
 import { hasOnlyProperties } from './capture/prototypes.js';
 import { write } from './capture/write.js';
 import type { Manifest } from './format.js';
@@ -25,13 +25,9 @@ export function capture(value: unknown, label: string): Shipment {
 
 /** Loads the packages that a shipment needs. Each call of the result makes a fresh copy of the value. */
 export async function prepare(bytes: Uint8Array, loadCode: (hash: string) => string): Promise<() => unknown> {
-  const manifest = readManifest(new ByteSource(bytes));
+  const manifest = readManifest(bytes);
   for (const id of manifest.modules) await loadModule(id);
-  return () => {
-    const input = new ByteSource(bytes);
-    input.block();
-    return new GraphReader({ input, manifest, loadCode, resetClasses: true }).graph();
-  };
+  return () => new GraphReader({ input: new ByteSource(bytes), manifest, loadCode, resetClasses: true }).graph();
 }
 
 /** Like `capture`, but the bytes hold the code too. */
@@ -41,7 +37,7 @@ export function packValue(value: unknown, label: string): Uint8Array {
 
 export function unpackValue(bytes: Uint8Array): unknown {
   const input = new ByteSource(bytes);
-  const manifest = readManifest(input);
+  const manifest = readManifest(bytes);
   for (const id of manifest.modules) loadModuleSync(id);
   const loadCode = (hash: string): string => manifest.code![manifest.units.indexOf(hash)]!;
   return new GraphReader({ input, manifest, loadCode, resetClasses: false }).graph();
@@ -66,6 +62,4 @@ export function unpackClass(bytes: Uint8Array): object {
   return prototype;
 }
 
-function readManifest(input: ByteSource): Manifest {
-  return JSON.parse(new TextDecoder().decode(input.block())) as Manifest;
-}
+const readManifest = (bytes: Uint8Array): Manifest => JSON.parse(trailerOf(bytes)) as Manifest;

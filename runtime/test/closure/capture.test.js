@@ -112,6 +112,17 @@ describe('data', () => {
     );
   });
 
+  test('long arrays of numbers', () => {
+    const arrays = [
+      [1, -(2 ** 31)],
+      [1, 2 ** 31],
+      [1, -0],
+      [0.5, NaN],
+      [1, '1'],
+    ].map((pair) => new Array(100).fill(pair).flat());
+    expect(roundTrip(arrays)).toStrictEqual(arrays);
+  });
+
   test('depth needs no stack', () => {
     let list = null;
     for (let n = 0; n < 100_000; n++) list = n % 2 ? { next: list } : new Map([['next', list]]);

@@ -84,8 +84,11 @@ describe('code that has no file', () => {
   });
 
   test('the REPL', () => {
-    const session = `const repl = require('node:repl').start({ useGlobal: true, input: new (require('node:stream').PassThrough)() });
-      repl.input.write(${JSON.stringify([...declarations, call.replaceAll('\n', ' '), ''].join('\n'))});`;
+    const input = [...declarations, call.replaceAll('\n', ' '), ''].join('\n');
+    // `node -i` would exit at the end of its input, before the answer.
+    const session = `const input = new (require('node:stream').PassThrough)();
+      require('node:repl').start({ useGlobal: true, input, output: process.stdout });
+      input.write(${JSON.stringify(input)});`;
     expect(node(project({ ...linked('zod'), 'repl.cjs': session }), ['repl.cjs']).stdout).toContain(
       '[41,".b",1,false]',
     );

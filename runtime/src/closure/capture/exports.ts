@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { sourceOf } from '../inspect/internals.js';
 import type { Reference, Step } from '../reference.js';
 
 export const isObject = (value: unknown): value is object =>
@@ -11,8 +12,17 @@ export const ownValue = (holder: object, key: PropertyKey): unknown =>
 /** A real ES module, or what a compiler or a test runner makes of one. Its getters only forward its exports. */
 export function isModuleObject(value: object): boolean {
   if (types.isModuleNamespaceObject(value)) return true;
-  return ownValue(value, Symbol.toStringTag) === 'Module' || ownValue(value, '__esModule') === true;
+  if (ownValue(value, Symbol.toStringTag) === 'Module' || Object.hasOwn(value, '__esModule')) return true;
+  // What esbuild makes of a CommonJS module that is imported.
+  return (
+    Object.hasOwn(value, 'default') &&
+    isForwarder(Object.getOwnPropertyDescriptor(value, Reflect.ownKeys(value).at(-1)!)?.get)
+  );
 }
+
+/** Whether this is the getter with which esbuild passes on another object's property. */
+export const isForwarder = (getter: object | undefined): boolean =>
+  getter !== undefined && /^\(\) ?=> ?from\[key\]$/.test(sourceOf(getter));
 
 /** Leads from values to the modules that export them. The first way found to a value is kept. */
 export class ExportIndex {

@@ -64,6 +64,11 @@ function errorDescriptor(error: object, key: PropertyKey): PropertyDescriptor | 
 export function writeElements(writer: GraphWriter, array: unknown[]): void {
   const { length } = array;
   writer.out.count(length);
+  const numbers = length > 64 ? asNumbers(array) : undefined;
+  if (numbers) {
+    writer.out.byte(Tag.numbers);
+    return writer.out.block(new Uint8Array(numbers.buffer));
+  }
   for (let index = 0; index < length; index++) {
     const element = array[index];
     if (element !== undefined || index in array) {
@@ -75,6 +80,16 @@ export function writeElements(writer: GraphWriter, array: unknown[]): void {
     writer.out.byte(Tag.hole);
     writer.out.count(index + 1 - start);
   }
+}
+
+function asNumbers(array: unknown[]): Int32Array | Float64Array | undefined {
+  let areIntegers = true;
+  for (let index = 0; index < array.length; index++) {
+    const element = array[index];
+    if (typeof element !== 'number' || Number.isNaN(element)) return undefined;
+    areIntegers &&= Object.is(element | 0, element);
+  }
+  return new (areIntegers ? Int32Array : Float64Array)(array as number[]);
 }
 
 // Keys are the user's data, so they stay out of the paths in messages.

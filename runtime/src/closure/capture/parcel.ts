@@ -31,12 +31,8 @@ export class Parcel {
       ...(withCode && { code: [...this.code.values()] }),
       entangled: this.entangled,
     };
-    const head = new ByteSink();
-    head.block(Buffer.from(JSON.stringify(manifest)));
-    const bytes = new Uint8Array(head.length + this.out.length);
-    bytes.set(head.view());
-    bytes.set(this.out.view(), head.length);
-    return bytes;
+    this.out.trailer(JSON.stringify(manifest));
+    return this.out.finish();
   }
 }
 

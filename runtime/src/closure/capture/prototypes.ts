@@ -20,7 +20,6 @@ export interface Lineage {
   readonly sideTables: readonly WeakMap<object, unknown>[];
 }
 
-let kinds: Map<object, Kind> | undefined;
 const cache = new WeakMap<object, Lineage>();
 const BARE: Lineage = { kind: OBJECT, prototype: null, name: 'Object', privateMember: undefined, sideTables: [] };
 const ERRORS = [TypeError, RangeError, SyntaxError, ReferenceError, EvalError, URIError, AggregateError];
@@ -33,10 +32,9 @@ export function lineageOf(prototype: object | null): Lineage {
 }
 
 function trace(prototype: object): Lineage {
-  kinds ??= new Map(KINDS.map((kind) => [kind.prototype(), kind]));
   const constructor = constructorOf(prototype);
   const name = String((constructor && ownValue(constructor, 'name')) ?? ownValue(prototype, Symbol.toStringTag) ?? '');
-  const kind = kinds.get(prototype);
+  const kind = KINDS.find((candidate) => candidate.prototype() === prototype);
   if (kind) return { ...BARE, kind, prototype: undefined, name };
   if (ERRORS.some((type) => type.prototype === prototype)) return { ...BARE, kind: ERROR, prototype, name };
   if (prototype === EventEmitter.prototype) return { ...BARE, prototype, name };

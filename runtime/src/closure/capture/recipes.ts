@@ -5,7 +5,7 @@
 import type * as Acorn from 'acorn';
 import type { AnyFunction } from '../identity.js';
 import { declarationsOf, isReassigned, isUnmistakable, nameOf, type Variable } from '../inspect/declarations.js';
-import { internalsOf, type Scope, scopeOf, variableIn } from '../inspect/internals.js';
+import { internalsOf, type Scope, scopeOf, sourceOf, variableIn } from '../inspect/internals.js';
 import { allScripts, type Script } from '../inspect/scripts.js';
 import { type Syntax, syntaxOf } from '../inspect/syntax.js';
 import { importSync } from '../loaders.js';
@@ -14,7 +14,7 @@ import { compile } from '../revive/compile.js';
 import type { FreeVariable } from '../unit.js';
 import { builtinReference } from './builtins.js';
 import { bind, type Binding } from './describe.js';
-import { isObject } from './exports.js';
+import { isForwarder, isObject } from './exports.js';
 import { isLike, resourceIn } from './likeness.js';
 import { packageOf, scriptOfFunction } from './packages.js';
 import { Refusal } from './refusal.js';
@@ -78,10 +78,11 @@ export class Recipes {
     for (const site of this.#sites.get(value)!) {
       if ('getter' in site) {
         if (site.getter === undefined) continue;
-        const script = scriptOfFunction(site.getter);
-        const name = syntaxOf(String(site.getter))?.variables[0]?.name;
+        const getter = innermostGetter(site.getter);
+        const script = scriptOfFunction(getter);
+        const name = syntaxOf(sourceOf(getter))?.variables[0]?.name;
         if (script && name && !packageOf(script))
-          yield [{ script, scopes: internalsOf(site.getter).scopes }, declarationsOf(script)?.outermost(name)];
+          yield [{ script, scopes: internalsOf(getter).scopes }, declarationsOf(script)?.outermost(name)];
         continue;
       }
       const declarations = declarationsOf(site.script);
@@ -186,6 +187,14 @@ function attempt(recipe: AnyFunction): unknown {
       'was made by a package, in a declaration that fails when it runs again. Create it inside the task',
     );
   }
+}
+
+function innermostGetter(getter: object): object {
+  if (!isForwarder(getter)) return getter;
+  const { scopes } = internalsOf(getter);
+  const [from, key] = ['from', 'key'].map((name) => scopeOf(scopes, name)?.object[name]);
+  const inner = Object.getOwnPropertyDescriptor(from, key as string)?.get;
+  return inner ? innermostGetter(inner) : getter;
 }
 
 function initialiserOf({ defs }: Variable): Node | undefined {

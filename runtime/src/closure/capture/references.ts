@@ -2,9 +2,11 @@
 import { types } from 'node:util';
 import { constructorOf, revived } from '../identity.js';
 import type { Script } from '../inspect/scripts.js';
+import { OBJECT } from '../kinds.js';
 import type { Reference } from '../reference.js';
 import { builtinReference } from './builtins.js';
 import { Package, packageOf, scriptOfFunction } from './packages.js';
+import { lineageOf } from './prototypes.js';
 
 /** How many of an object's properties are looked at to guess which module it is from. */
 const PROBES = 24;
@@ -40,8 +42,10 @@ export class References {
   ofObject(value: object): Reference | undefined {
     if (types.isProxy(value)) return Package.ofNative(value);
     if (value === process.env || value === globalThis) return builtinReference(value);
-    if (Array.isArray(value) || ArrayBuffer.isView(value) || types.isMap(value) || types.isSet(value)) return undefined;
     const prototype: object | null = Object.getPrototypeOf(value);
+    const { kind, prototype: custom } = lineageOf(prototype);
+    if (Array.isArray(value) || ArrayBuffer.isView(value) || (kind && kind !== OBJECT && custom === undefined))
+      return undefined;
     const hints: unknown[] = prototype && prototype !== Object.prototype ? [constructorOf(prototype)] : [];
     for (const key of Reflect.ownKeys(value).slice(0, PROBES)) {
       const descriptor = Object.getOwnPropertyDescriptor(value, key);

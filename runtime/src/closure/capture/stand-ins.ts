@@ -10,9 +10,8 @@ import { Cell, type FreeVariable } from '../unit.js';
 import { isModuleObject, isObject, ownValue } from './exports.js';
 import type { Snapshot } from './snapshot.js';
 
-/** The variables in which vitest and esbuild hold imported modules. */
+/** The variables in which vitest holds imported modules. */
 const IMPORT_VARIABLE = /^__vi(te_ssr)?_import_\d+__$/;
-const ESBUILD_IMPORT = /^import_/;
 
 /** The exports to ship in place of `value`, or undefined if it is not a module or travels by reference. */
 export function usedMembers(
@@ -27,7 +26,7 @@ export function usedMembers(
   if (!isImport) {
     references.noteVariable(script, name, value);
     if (typeof value === 'function' || types.isProxy(value) || references.known(value)) return undefined;
-    if (!isModuleObject(value) && !isCompiledImport(name, value) && !isCommonJs(value, members)) return undefined;
+    if (!isModuleObject(value) && !isCommonJs(value, members)) return undefined;
   }
   return (members ?? Object.keys(value)).flatMap((key): [string, unknown][] => {
     const member: unknown = Reflect.get(value, key);
@@ -35,10 +34,6 @@ export function usedMembers(
     snapshot.sites.note(member, { getter: Object.getOwnPropertyDescriptor(value, key)?.get });
     return member === undefined ? [] : [[key, member]];
   });
-}
-
-function isCompiledImport(name: string, value: object): boolean {
-  return ESBUILD_IMPORT.test(name) && Object.hasOwn(value, 'default');
 }
 
 function isCommonJs(value: object, members: readonly string[] | undefined): boolean {

@@ -1,4 +1,5 @@
 import { SparkError } from '../../base/errors.js';
+import { readingOnce } from '../inspect/internals.js';
 import { isObject } from './exports.js';
 import { isFromPackage } from './packages.js';
 import { Parcel } from './parcel.js';
@@ -7,11 +8,20 @@ import { Snapshot } from './snapshot.js';
 import { Trail } from './trail.js';
 import { GraphWriter } from './writer.js';
 
+interface Written {
+  readonly parcel: Parcel;
+  readonly snapshot: Snapshot;
+}
+
 /**
  * Writes `value`, or throws an error that starts with `label` and names what cannot travel. A pass can learn what
  * changes how an earlier part is written, such as that two functions share a variable; it is then done again.
  */
-export function write(value: unknown, label: string): { parcel: Parcel; snapshot: Snapshot } {
+export function write(value: unknown, label: string): Written {
+  return readingOnce(() => writeInPasses(value, label));
+}
+
+function writeInPasses(value: unknown, label: string): Written {
   const snapshot = new Snapshot();
   for (;;) {
     const [parcel, trail] = [new Parcel(), new Trail()];

@@ -83,6 +83,21 @@ export class Declarations {
     return this.outermost(name);
   }
 
+  /** Pairs of an export's name and that of the variable behind it. */
+  exportedVariables(): [string, string][] {
+    return this.program.body.flatMap((statement): [string, string][] => {
+      if (statement.type === 'ExportDefaultDeclaration') {
+        const { declaration } = statement;
+        return [['default', nameOf('id' in declaration && declaration.id ? declaration.id : declaration)]];
+      }
+      if (statement.type !== 'ExportNamedDeclaration' || statement.source) return [];
+      const { declaration, specifiers } = statement;
+      if (!declaration) return specifiers.map(({ exported, local }) => [nameOf(exported), nameOf(local)]);
+      const declared = declaration.type === 'VariableDeclaration' ? declaration.declarations : [declaration];
+      return declared.map(({ id }) => [nameOf(id), nameOf(id)]);
+    });
+  }
+
   /** Whether the scope of `variable` exists only once, as the top level of a CommonJS module does. */
   isTopLevel(variable: Variable): boolean {
     return variable.scope.block === this.program;

@@ -12,6 +12,8 @@ export interface Scope {
 export interface Location {
   readonly scriptId: string;
   readonly position: Position;
+  /** False may only mean that the module has no variable to show. */
+  readonly inModule: boolean;
 }
 
 export interface Internals {
@@ -27,7 +29,26 @@ type Properties = { name: string; value?: Remote }[] | undefined;
 
 const locations = new WeakMap<object, Location | undefined>();
 
+let remembered: Map<object, Internals> | undefined;
+
+/** While `action` runs, each function is read once. Its variables must not change meanwhile. */
+export function readingOnce<T>(action: () => T): T {
+  const outer = remembered;
+  remembered = new Map();
+  try {
+    return action();
+  } finally {
+    remembered = outer;
+  }
+}
+
 export function internalsOf(fn: object): Internals {
+  const internals = remembered?.get(fn) ?? inspect(fn);
+  remembered?.set(fn, internals);
+  return internals;
+}
+
+function inspect(fn: object): Internals {
   return withHandles([fn], ([objectId]) => {
     const { internalProperties, privateProperties } = post<Record<string, Properties>>('Runtime.getProperties', {
       objectId,
@@ -38,12 +59,18 @@ export function internalsOf(fn: object): Internals {
       return remote && valueOf(remote);
     };
     const at = read('FunctionLocation') as { scriptId: string; lineNumber: number; columnNumber: number } | undefined;
-    const location: Location | undefined = at && { scriptId: at.scriptId, position: [at.lineNumber, at.columnNumber] };
+    const scopes = Array.from((read('Scopes') ?? []) as Scope[]);
+    const inModule = scopes.some(({ description }) => description === 'Module');
+    const location: Location | undefined = at && {
+      scriptId: at.scriptId,
+      position: [at.lineNumber, at.columnNumber],
+      inModule,
+    };
     locations.set(fn, location);
     const target = read('TargetFunction');
     return {
       location,
-      scopes: Array.from((read('Scopes') ?? []) as Scope[]),
+      scopes,
       bound: target ? { target, self: read('BoundThis'), args: Array.from(read('BoundArgs') as unknown[]) } : undefined,
       privates: new Map(privateProperties?.map(({ name, value }) => [name, value && valueOf(value)])),
     };

@@ -1,10 +1,12 @@
 /** The scripts that this thread has loaded: their files, their text and their source maps. */
 import { readFileSync } from 'node:fs';
-import { SourceMap, type SourceMapPayload } from 'node:module';
+import type { Runtime } from 'node:inspector';
+import { findSourceMap, SourceMap, type SourceMapPayload } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { compiledUnit, REVIVED_MARK } from '../revive/compile.js';
 import { lineStarts, type Position } from '../unit.js';
+import type { Location } from './internals.js';
 import { connection, post } from './session.js';
 
 interface Parsed {
@@ -32,7 +34,8 @@ export class Script {
   /** Undefined for code that was typed, evaluated or built into Node. */
   readonly file: string | undefined;
 
-  constructor(parsed: Parsed) {
+  constructor(parsed: Parsed, map?: SourceMap) {
+    this.#map = map;
     this.#parsed = parsed;
     this.url = this.revived?.unit.script ?? parsed.url;
     this.file = fileOf(this.url);
@@ -143,10 +146,30 @@ function isUnderCoverage(): boolean {
   return Boolean(process.env.NODE_V8_COVERAGE ?? process.env.VITEST ?? process.env.JEST_WORKER_ID);
 }
 
-export function scriptOf(scriptId: string): Script {
+export function scriptOf({ scriptId, inModule }: Location): Script {
+  if (!scripts.has(scriptId) && inModule && !listening) findOnStack(scriptId);
   if (!scripts.has(scriptId)) debugging(() => undefined);
   if (!scripts.has(scriptId)) scripts.set(scriptId, new Script({ scriptId, url: '', startLine: 0, startColumn: 0 }));
   return scripts.get(scriptId)!;
+}
+
+/**
+ * The debugger's first report takes a fifth of a cold start. Most functions are in an ES module that is on the stack,
+ * which names it, and Node has its source map if maps are on.
+ */
+function findOnStack(scriptId: string): void {
+  post('Runtime.enable');
+  const { exceptionDetails } = post<Runtime.EvaluateReturnType>('Runtime.evaluate', {
+    expression: 'throw 0',
+    silent: true,
+  });
+  post('Runtime.disable');
+  const url = exceptionDetails?.stackTrace?.callFrames.find((frame) => frame.scriptId === scriptId)?.url;
+  if (!url?.startsWith('file:')) return;
+  scripts.set(
+    scriptId,
+    new Script({ scriptId, url, isModule: true, startLine: 0, startColumn: 0 }, findSourceMap(url)),
+  );
 }
 
 /** Every script, in the order of loading. */

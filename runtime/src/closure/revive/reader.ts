@@ -18,6 +18,7 @@ export interface Reading {
 }
 
 const HOLE = Symbol('hole');
+const NUMBERS = Symbol('numbers');
 
 /** Rebuilds one graph of values. It mirrors `GraphWriter`, step for step. */
 export class GraphReader {
@@ -71,6 +72,8 @@ export class GraphReader {
         return BigInt(input.text());
       case Tag.hole:
         return HOLE;
+      case Tag.numbers:
+        return NUMBERS;
       case Tag.seen:
         return this.#objects[input.count()];
       default: {
@@ -206,9 +209,17 @@ export class GraphReader {
     const length = this.input.count();
     for (let index = 0; index < length; index++) {
       const value = this.value();
+      if (value === NUMBERS) return readNumbers(this.input, array, length);
       if (value === HOLE) index += this.input.count() - 1;
       else array[index] = value;
     }
     if (array.length !== length) array.length = length;
   }
+}
+
+function readNumbers(input: ByteSource, array: unknown[], length: number): void {
+  const { buffer } = input.block().slice();
+  const numbers = buffer.byteLength === length * 4 ? new Int32Array(buffer) : new Float64Array(buffer);
+  array.length = length;
+  for (let index = 0; index < length; index++) array[index] = numbers[index];
 }
