@@ -7,6 +7,8 @@ export type AnyFunction = (...args: never[]) => unknown;
 export interface Revived {
   readonly unit: CodeUnit;
   readonly hash: string;
+  /** The variables that its code reads through a `Cell`. */
+  readonly cells: readonly number[];
   readonly parent: unknown;
   readonly keys: readonly unknown[];
   /** Accessors for a class's static private fields, in the order of the source. */

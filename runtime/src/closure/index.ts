@@ -48,15 +48,19 @@ export function packClass(prototype: object): Uint8Array | undefined {
   return hasOnlyProperties(prototype) ? packValue(prototype, "a record's class") : undefined;
 }
 
-const CLASSES_KEPT = 256;
+const CLASS_BYTES_KEPT = 2 ** 24;
 const prototypes = new Map<string, object>();
+let classBytes = 0;
 
 /** Gives the prototype. Repeated calls cost a look-up. */
 export function unpackClass(bytes: Uint8Array): object {
   const key = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
   let prototype = prototypes.get(key);
   if (prototype === undefined) {
-    if (prototypes.size === CLASSES_KEPT) prototypes.delete(prototypes.keys().next().value!);
+    if ((classBytes += key.length) > CLASS_BYTES_KEPT) {
+      prototypes.clear();
+      classBytes = key.length;
+    }
     prototypes.set(key, (prototype = unpackValue(bytes) as object));
   }
   return prototype;

@@ -25,6 +25,13 @@ describe('shipped', () => {
     expect(await remote.call(returned)).toEqual(await SHIPPED[name]()());
   });
 
+  test('a closure that a task makes over a shared variable, shipped on', async () => {
+    let count = 0;
+    const increment = () => ++count;
+    const made = await remote.call(() => () => [increment(), count]);
+    expect(await remote.call(made)).toEqual([1, 1]);
+  });
+
   test('a closure that a task makes', async () => {
     const factor = 3;
     expect((await remote.call((offset) => (x) => x * factor + offset, 1))(5)).toBe(16);
@@ -32,6 +39,13 @@ describe('shipped', () => {
 });
 
 describe('refused', () => {
+  test('a variable whose declaration has not run, unlike one that is undefined', () => {
+    const read = () => later;
+    expect(() => capture(read, 'it')).toThrow('it uses `later` before its declaration has run');
+    const later = undefined;
+    expect(capture(read, 'it').code.size).toBe(1);
+  });
+
   test.each(Object.keys(REFUSED))('%s', (name) => {
     const [fn, message] = REFUSED[name]();
     expect(() => capture(fn, 'the function given to map')).toThrow(message);

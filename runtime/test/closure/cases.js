@@ -274,6 +274,13 @@ export const SHIPPED = {
     ];
     return () => bound.map((fn) => fn(1));
   },
+  'functions with properties and prototypes'() {
+    const callable = Object.setPrototypeOf(
+      Object.assign(() => 1, { own: 2 }),
+      { inherited: 3 },
+    );
+    return () => [callable(), callable.own, callable.inherited];
+  },
   'natives by alias'() {
     const [f, { max }, { isArray }, { hasOwnProperty }, maths, { from }] = [
       isNaN,

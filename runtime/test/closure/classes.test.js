@@ -79,6 +79,21 @@ test('what a task does to a class does not reach the next task or the driver', a
   expect([Ids.next, Ids.taken]).toEqual([0, undefined]);
 });
 
+test('a frozen class accepts the instances of its other states', async () => {
+  let state = 1;
+  const Frozen = Object.freeze(
+    class {
+      read() {
+        return state;
+      }
+    },
+  );
+  const make = capture(() => new Frozen(), 'it');
+  const check = capture((made) => [made instanceof Frozen, made.read()], 'it');
+  state = 2;
+  expect(await here.run([make, capture(() => new Frozen(), 'it'), check])).toEqual([true, 2]);
+});
+
 test('classes of the same source stay apart', async () => {
   const [A, B] = [1, 2].map(() => class {});
   expect(await here.call(() => [new A() instanceof B, new B() instanceof B])).toEqual([false, true]);

@@ -12,12 +12,14 @@ import {
   UNINITIALISED,
   variableIn,
 } from '../inspect/internals.js';
+import { HIDES_DEAD_ZONE, isInDeadZone } from '../inspect/dead-zone.js';
 import { type Script, scriptOf } from '../inspect/scripts.js';
 import { type KeySyntax, type MemberSyntax, type Syntax, syntaxOf } from '../inspect/syntax.js';
 import { createLoader } from '../loaders.js';
 import { type FreeVariable, HIDDEN } from '../unit.js';
 import { isPlatformGlobal } from './builtins.js';
 import { ownValue } from './exports.js';
+import { packageOf } from './packages.js';
 import { Refusal } from './refusal.js';
 import { type Hashed, unitOf } from './units.js';
 
@@ -59,7 +61,7 @@ export function describe(fn: AnyFunction): Description {
   const keys = syntax.keys.map((key) => computedKey(fn, key, scopes));
   for (const member of syntax.members) noteMember(fn, member);
   const privates = syntax.staticPrivates.map((name) => internals.privates.get(name));
-  return {
+  const description = {
     fn,
     ...unitOf(source, syntax, bindings, script, location!.position),
     bindings,
@@ -69,6 +71,11 @@ export function describe(fn: AnyFunction): Description {
     script,
     scopes,
   };
+  for (const { variable, value } of HIDES_DEAD_ZONE && !packageOf(script) ? bindings : []) {
+    if (value === undefined && isInDeadZone(script, mentionOffset(description, variable)))
+      throw tooEarly(variable.name);
+  }
+  return description;
 }
 
 /** In `function f() { f() }`, the inner `f` is the outer variable if this is a declaration, as after `f = memoize(f)`. */
@@ -100,11 +107,14 @@ export function bind(variable: FreeVariable, scopes: readonly Scope[], script: S
   const scope = scopeOf(scopes, name) ?? (isPlatformGlobal(globals.object, name) ? undefined : globals);
   if (scope === undefined) return undefined;
   const value = variableIn(scope, name);
-  if (value === UNINITIALISED) throw new Refusal(`uses \`${name}\` before its declaration has run. Declare it first`);
+  if (value === UNINITIALISED) throw tooEarly(name);
   const isRequire =
     typeof value === 'function' && ownValue(value, 'name') === 'require' && Object.hasOwn(value, 'cache');
   return isRequire ? supplied(createLoader({ kind: 'require', from })) : { variable, value, scope };
 }
+
+const tooEarly = (name: string): Refusal =>
+  new Refusal(`uses \`${name}\` before its declaration has run. Declare it first`);
 
 function computedKey(constructor: AnyFunction, key: KeySyntax, scopes: readonly Scope[]): unknown {
   // A method that has since been replaced gets a key that the copy then drops.

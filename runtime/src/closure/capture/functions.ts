@@ -13,7 +13,7 @@ import {
 } from '../identity.js';
 import { internalsOf, isNative, scopeOf, sourceOf } from '../inspect/internals.js';
 import { syntaxOf } from '../inspect/syntax.js';
-import { Cell } from '../unit.js';
+
 import type { Description } from './describe.js';
 import { isObject, ownValue } from './exports.js';
 import { writeProperties } from './objects.js';
@@ -32,7 +32,7 @@ export function writeFunction(writer: GraphWriter, fn: AnyFunction, holder: obje
   if (writeAsMember(writer, fn)) return;
   const description = writer.snapshot.describe(fn);
   if (isClass(description)) return writeClass(writer, description);
-  let parent = revived.get(fn)?.parent;
+  let parent = description.unit.form === 'method' ? revived.get(fn)?.parent : parentOf(fn);
   if (description.syntax?.usesSuper) {
     if (holder === undefined)
       throw new Refusal('is a method that uses `super`, apart from its object. Capture the object');
@@ -97,7 +97,7 @@ function isClass({ fn, unit, syntax }: Description): boolean {
 function writeClass(writer: GraphWriter, description: Description): void {
   const { fn, script, hash, privates } = description;
   const prototype = fn.prototype as object;
-  const parent: unknown = Object.getPrototypeOf(fn);
+
   if (constructorOf(prototype) === undefined) {
     // An instance that came earlier took this prototype for a plain object.
     prototypeOwners.set(prototype, fn);
@@ -106,9 +106,9 @@ function writeClass(writer: GraphWriter, description: Description): void {
   writer.out.byte(Tag.class);
   writer.out.text(classId(fn, script?.revived ? hash : undefined));
   writer.out.text(writer.stateOf(fn));
-  const isBase = typeof parent === 'function' && !Object.hasOwn(parent, 'prototype') && isNative(parent);
+
   // `extends null` is the one case in which a class with no parent mentions one.
-  writeCode(writer, description, isBase ? (description.unit.form === 'class' ? null : undefined) : parent);
+  writeCode(writer, description, parentOf(fn) ?? (description.unit.form === 'class' ? null : undefined));
   writer.value(Object.getPrototypeOf(prototype), '<its parent class>');
   writer.later(() => {
     writeVariables(writer, description);
@@ -128,6 +128,13 @@ function writeClass(writer: GraphWriter, description: Description): void {
   }, true);
 }
 
+/** A function's prototype, unless it is the one that every function of its kind starts with. */
+function parentOf(fn: object): unknown {
+  const parent = Object.getPrototypeOf(fn) as object | null;
+  const kind = parent && constructorOf(parent);
+  return kind && isNative(kind) ? undefined : parent;
+}
+
 function ownKeys(fn: object): PropertyKey[] {
   return Reflect.ownKeys(fn).filter((key) => {
     const { value, configurable } = Object.getOwnPropertyDescriptor(fn, key)!;
@@ -137,19 +144,9 @@ function ownKeys(fn: object): PropertyKey[] {
 
 function writeCode(writer: GraphWriter, description: Description, parent: unknown): void {
   writer.out.count(writer.parcel.unit(description));
-  const values = writer.snapshot.valuesOf(description);
-  writer.values(
-    description.bindings.flatMap((_, index) =>
-      values[index] instanceof Cell && isCellOf(description, index) ? [index] : [],
-    ),
-  );
-  writer.value(parent, '<its parent class>');
+  writer.values(revived.get(description.fn)?.cells ?? writer.snapshot.cellsOf(description));
+  writer.value(parent, '<its prototype>');
   writer.values(description.keys);
-}
-
-/** A closure made by revived code already reads `.value` in its own source. */
-function isCellOf({ script, bindings }: Description, index: number): boolean {
-  return script === undefined || !(bindings[index]!.value instanceof Cell);
 }
 
 function writeVariables(writer: GraphWriter, description: Description): void {

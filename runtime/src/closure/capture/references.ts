@@ -1,6 +1,7 @@
 /** Decides which values travel as a name, because executors have them too. */
 import { types } from 'node:util';
 import { constructorOf, revived } from '../identity.js';
+import { sourceOf } from '../inspect/internals.js';
 import type { Script } from '../inspect/scripts.js';
 import { OBJECT } from '../kinds.js';
 import type { Reference } from '../reference.js';
@@ -25,7 +26,10 @@ export class References {
     if (revived.has(fn)) return undefined;
     const script = scriptOfFunction(fn);
     if (script === undefined) return builtinReference(fn) ?? Package.ofNative(fn);
-    return this.#inModuleOf(script, fn) ?? packageOf(script)?.internal(script, fn);
+    return (
+      this.#inModuleOf(script, fn) ??
+      (this.#mayBeInternal(fn, script) ? packageOf(script)?.internal(script, fn) : undefined)
+    );
   }
 
   ofSymbol(symbol: symbol): Reference | undefined {
@@ -67,7 +71,7 @@ export class References {
     const found =
       owner?.exported(value, script) ??
       (typeof value === 'function' ? owner && this.ofFunction(value) : this.ofObject(value)) ??
-      owner?.variable(script!, name, value);
+      (owner?.id ? owner.variable(script!, name, value) : undefined);
     if (found) this.#known.set(value, found);
   }
 
@@ -76,6 +80,11 @@ export class References {
     const owner = packageOf(script);
     if (owner) this.#met.set(script, owner);
     return owner?.exported(value, script);
+  }
+
+  /** The runtime's own helpers hold no state, so their code does as well as a name, and spares executors the inspector. */
+  #mayBeInternal(fn: object, script: Script): boolean {
+    return packageOf(script)?.id !== undefined || sourceOf(fn).startsWith('class');
   }
 
   #fromMet(value: unknown): Reference | undefined {

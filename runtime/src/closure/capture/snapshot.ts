@@ -62,6 +62,11 @@ export class Snapshot {
     return bindings.map((binding) => this.#cells.get(binding) ?? binding.value);
   }
 
+  /** The indexes of the variables that are shared. */
+  cellsOf({ bindings }: Description): number[] {
+    return bindings.flatMap((binding, index) => (this.#cells.has(binding) ? [index] : []));
+  }
+
   standInFor(module: object): object {
     let standIn = this.#standIns.get(module);
     if (standIn === undefined) {

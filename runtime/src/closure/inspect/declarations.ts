@@ -57,6 +57,14 @@ export class Declarations {
     return this.#mentions.get(offset) ?? undefined;
   }
 
+  /** The innermost function, or else the script, around `offset`. */
+  functionAt(offset: number): Node {
+    return (
+      this.#scopes.findLast(({ block }) => block.start <= offset && offset < block.end)?.variableScope.block ??
+      this.program
+    );
+  }
+
   /** The outermost variable of this name. Loaders wrap a module in functions, so it need not be at the very top. */
   outermost(name: string): Variable | undefined {
     return this.#scopes.find(({ set }) => set.has(name))?.set.get(name);

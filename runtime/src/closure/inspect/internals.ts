@@ -93,7 +93,7 @@ export function variableIn(scope: Scope, name: string): unknown {
   try {
     return scope.object[name];
   } catch {
-    // Its declaration has not run yet. Before Node 22 the inspector reports such a variable as undefined.
+    // Its declaration has not run yet.
     return UNINITIALISED;
   }
 }

@@ -27,7 +27,8 @@ export function addCopy(id: string, state: string | undefined, copy: AnyFunction
   if (copies.byState.size > STATES_KEPT) copies.byState.delete(copies.byState.keys().next().value!);
 }
 
-function acceptOtherCopies(copy: AnyFunction): void {
+/** Also called before a class is frozen, after which it would be too late. */
+export function acceptOtherCopies(copy: AnyFunction): void {
   if (copy[Symbol.hasInstance] !== Function.prototype[Symbol.hasInstance]) return;
   Reflect.defineProperty(copy, Symbol.hasInstance, { value: isInstanceOfAnyCopy, configurable: true });
 }

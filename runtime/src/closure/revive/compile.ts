@@ -17,7 +17,7 @@ export class CompiledUnit {
   constructor(
     readonly unit: CodeUnit,
     readonly hash: string,
-    cells: readonly number[],
+    readonly cells: readonly number[],
     key: string,
   ) {
     this.#edits = [...unit.edits, ...cells.flatMap((index) => cellEdits(unit, index))]
@@ -35,10 +35,10 @@ export class CompiledUnit {
   instantiate(parent: unknown, keys: readonly unknown[]): [AnyFunction, Revived] {
     const privates: Revived['privates'] = [];
     const [made, bind, read] = this.#factory(parent, keys, privates);
-    const { unit, hash } = this;
+    const { unit, hash, cells } = this;
     return [
       (unit.form === 'method' ? soleMethod(made as object) : made) as AnyFunction,
-      { unit, hash, parent, keys, privates, bind, read },
+      { unit, hash, cells, parent, keys, privates, bind, read },
     ];
   }
 

@@ -7,6 +7,7 @@ import { ARRAY, ARRAY_BUFFER, BUFFER, ERROR, KINDS, MAP, SET } from '../kinds.js
 import { createLoader, type Loader } from '../loaders.js';
 import { loadModuleSync } from '../modules.js';
 import { follow, type Step } from '../reference.js';
+import { acceptOtherCopies } from './classes.js';
 import { readClass, readFunction } from './functions.js';
 
 export interface Reading {
@@ -120,6 +121,7 @@ export class GraphReader {
     }
     const lock = input.byte();
     if (target === undefined || lock === Lock.open) return;
+    if (exact && typeof target === 'function') acceptOtherCopies(target as AnyFunction);
     (lock === Lock.frozen ? Object.freeze : lock === Lock.sealed ? Object.seal : Object.preventExtensions)(target);
   }
 
