@@ -29,6 +29,18 @@ test.concurrent('a file in the image prints what it prints locally', async (cont
   context.expect(await app.output()).toBe(local);
 });
 
+test.concurrent("a job's own image brings its files and packages", async (context) => {
+  const spec = {
+    image: 'sparklet-e2e-job:1',
+    mainApplicationFile: 'local:///app/src/job.ts',
+    arguments: ['1h', '2m', '3s'],
+    executor: { instances: 1 },
+  };
+  const app = await submit(context, manifest('own-image', spec));
+  await app.reaches('COMPLETED');
+  context.expect(await app.output()).toBe('3723\n');
+});
+
 test.concurrent('arguments, settings, variables and volumes arrive as written, under a long name', async (context) => {
   const { expect } = context;
   const text = '$(SPARKLET_SECRET) $$ "quoted" `x` \n é';
@@ -50,7 +62,6 @@ test.concurrent('arguments, settings, variables and volumes arrive as written, u
       source,
       arguments: ['--master', text, ''],
       sparkConf: { 'spark.executorEnv.TEXT': text },
-      image: 'sparklet-driver:' + JSON.parse(readFileSync('package.json')).version,
       volumes: [{ name: 'notes', configMap: { name: 'notes' } }],
       driver: pod('driver'),
       executor: { ...pod('executor'), instances: 1 },

@@ -91,3 +91,10 @@ test('it gives up, with the last obstacle, only when none has run for the whole 
   expect(step({ 1: STARTING }, 1001)).toEqual(['giveUp could not be created: exceeded quota']);
   expect(step({ 1: RUNNING }, 5000)).toEqual(['create 3']);
 });
+
+test('an executor that has reached the driver counts as running, whatever the watch shows', () => {
+  const { allocator, step } = wanting(1, { startTimeoutMs: 1000 });
+  step();
+  allocator.registered('1');
+  expect(step({ 1: STARTING }, 5000)).toEqual([]);
+});

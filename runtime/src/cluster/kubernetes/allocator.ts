@@ -34,7 +34,7 @@ const FORGIVE_AFTER_MS = 120_000;
 /** Decides which executor pods to create and to give up. It does no I/O, and time is an argument. */
 export class Allocator {
   wanted = 0;
-  readonly #executors = new Map<string, { phase: Phase; since: number }>();
+  readonly #executors = new Map<string, { phase: Phase; since: number; registered?: true }>();
   #failures = 0;
   #failedAt = -Infinity;
   #starvedSince: number | undefined;
@@ -52,7 +52,14 @@ export class Allocator {
   }
 
   created(id: string, now: number): void {
-    if (this.#executors.get(id)?.phase === 'creating') this.#executors.set(id, { phase: 'created', since: now });
+    const executor = this.#executors.get(id);
+    if (executor?.phase === 'creating') Object.assign(executor, { phase: 'created', since: now });
+  }
+
+  /** It has reached the driver, so it runs, even if the API server is away and cannot say so. */
+  registered(id: string): void {
+    const executor = this.#executors.get(id);
+    if (executor) executor.registered = true;
   }
 
   refused(id: string, message: string, now: number): Instruction[] {
@@ -74,7 +81,8 @@ export class Allocator {
   /** Compares what is wanted with `pods`, which is keyed by executor id. */
   step(pods: ReadonlyMap<string, Sighting>, now: number): Instruction[] {
     const news = [...this.#executors.keys()].flatMap((id) => this.#observe(id, pods.get(id), now));
-    if (this.wanted === 0 || this.#count('running') > 0) this.#starvedSince = undefined;
+    const anyRuns = [...this.#executors.values()].some(({ phase, registered }) => phase === 'running' || registered);
+    if (this.wanted === 0 || anyRuns) this.#starvedSince = undefined;
     else this.#starvedSince ??= now;
     if (now - (this.#starvedSince ?? now) > this.options.startTimeoutMs) {
       return [...news, { kind: 'giveUp', obstacle: this.#obstacle ?? 'is still starting' }];

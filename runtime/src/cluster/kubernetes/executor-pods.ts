@@ -53,6 +53,10 @@ export class ExecutorPods implements ClusterManager {
     this.#stepSoon();
   }
 
+  executorRegistered(executorId: string): void {
+    this.#allocator.registered(executorId);
+  }
+
   removeExecutor(executorId: string): void {
     this.#allocator.forget(executorId);
     this.#stepSoon();
