@@ -1,6 +1,6 @@
 import { describe, test } from 'vitest';
 import { manifest, submit } from '../support/application.js';
-import { apply, ELSEWHERE, kubectl, names } from '../support/kubectl.js';
+import { apply, ELSEWHERE, kubectl, names, run } from '../support/kubectl.js';
 import { START_TIMEOUT_SECONDS } from '../support/release.js';
 
 const MISSING_IMAGE = 'localhost/missing:1';
@@ -128,8 +128,14 @@ describe('kubectl apply refuses', () => {
     await expect(apply(manifest('refused', spec), '--dry-run=server')).rejects.toThrow(message);
   });
 
-  test('a change to a spec', async (context) => {
-    await submit(context, manifest('fixed', { source }));
-    await context.expect(apply(manifest('fixed', { source: '// more' }))).rejects.toThrow('replace --force');
+  test('a change to a spec, and the way that it offers starts a new run', async (context) => {
+    const { expect } = context;
+    const app = await submit(context, manifest('fixed', { source: "console.log('first');" }));
+    await app.reaches('COMPLETED');
+    const changed = manifest('fixed', { source: "console.log('second');" });
+    await expect(apply(changed)).rejects.toThrow('replace --force');
+
+    await run('kubectl', ['replace', '--force', '-f', '-'], { input: JSON.stringify(changed) });
+    await expect.poll(() => app.output()).toBe('second\n');
   });
 });

@@ -29,14 +29,12 @@ test.concurrent('a file in the image prints what it prints locally', async (cont
   context.expect(await app.output()).toBe(local);
 });
 
-test.concurrent("a job's own image brings its files and packages", async (context) => {
-  const spec = {
-    image: 'sparklet-e2e-job:1',
-    mainApplicationFile: 'local:///app/src/job.ts',
-    arguments: ['1h', '2m', '3s'],
-    executor: { instances: 1 },
-  };
-  const app = await submit(context, manifest('own-image', spec));
+test.concurrent.for([
+  ['file', { mainApplicationFile: 'local:///app/src/job.ts' }],
+  ['source', { source: readFileSync('e2e/jobs/own-image/src/job.ts', 'utf8').replace('./', './src/') }],
+])("a job's own image brings its modules and packages to a %s", async ([kind, program], context) => {
+  const spec = { ...program, image: 'sparklet-e2e-job:1', arguments: ['1h', '2m', '3s'], executor: { instances: 1 } };
+  const app = await submit(context, manifest(`own-image-${kind}`, spec));
   await app.reaches('COMPLETED');
   context.expect(await app.output()).toBe('3723\n');
 });

@@ -61,12 +61,11 @@ describe('a shuffle across pods', () => {
   });
 
   step("reducers look them up there, and fetch them from each other's pods", async () => {
-    const lookups = (await redis(['client', 'list'])).filter((client) =>
-      client.includes(app.status.sparkApplicationId),
-    );
+    const clients = async () =>
+      (await redis(['client', 'list'])).filter((line) => line.includes(app.status.sparkApplicationId));
     for (const executor of executors) {
-      expect(lookups.join('\n')).toContain(` addr=${executor.status.podIP}:`);
-      expect(await metric(executor, 'sparklet_shuffle_served_bytes_total')).toBeGreaterThan(0);
+      await expect.poll(clients).toContainEqual(expect.stringContaining(` addr=${executor.status.podIP}:`));
+      await expect.poll(() => metric(executor, 'sparklet_shuffle_served_bytes_total')).toBeGreaterThan(0);
     }
   });
 
@@ -88,6 +87,8 @@ describe('a shuffle across pods', () => {
       expect((await call(executors[0], '/shuffle', { method: 'POST', headers })).status).toBe(401);
     }
     const { secret, redisUrl } = await app.credentials();
+    const headers = { authorization: `Bearer ${secret}` };
+    expect((await call(executors[0], '/shuffle', { method: 'POST', headers })).status).not.toBe(401);
     const visible = JSON.stringify([driver, executors, await app.log()]);
     expect(visible).not.toContain(secret);
     expect(visible).not.toContain(new URL(redisUrl).password);
