@@ -35,5 +35,5 @@ function ratios(ours: Run, peer: Run): string[] {
 }
 
 function times(ratio: number): string {
-  return `${ratio.toFixed(ratio < 10 ? 2 : 1)}×`;
+  return `${ratio < 0.1 ? ratio.toPrecision(1) : ratio.toFixed(ratio < 10 ? 2 : 1)}×`;
 }
