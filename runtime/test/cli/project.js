@@ -1,8 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { onTestFinished } from 'vitest';
 
 export const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
@@ -37,3 +38,15 @@ export const submit = (cwd, args, options) => node(cwd, [BIN, 'submit', ...args]
 
 /** What a run that went well and printed `stdout` looks like. */
 export const printed = (stdout) => ({ stdout: `${stdout}\n`, stderr: '', status: 0 });
+
+/** Node's arguments to run under tsx. */
+export const TSX = ['--import', pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href];
+
+/** Entries for `project` that link the checkout's copies of these packages. */
+export const linked = (...names) =>
+  Object.fromEntries(
+    names.map((name) => [
+      `node_modules/${name}`,
+      { linkTo: name === 'sparklet' ? ROOT : join(ROOT, 'node_modules', name) },
+    ]),
+  );

@@ -1,23 +1,14 @@
 // Shipping under each way of running a program. Every program has a second thread call its functions.
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+
 import { describe, expect, test } from 'vitest';
-import { BIN, node, printed, project, ROOT } from '../cli/project.js';
+import { BIN, linked, node, printed, project, ROOT, TSX } from '../cli/project.js';
 
 const here = (name) => join(import.meta.dirname, name);
-const TSX = ['--import', pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href];
 const REMOTE = JSON.stringify(here('remote.js'));
 const STRIPS_TYPES = Boolean(process.features.typescript);
-
-const linked = (...names) =>
-  Object.fromEntries(
-    names.map((name) => [
-      `node_modules/${name}`,
-      { linkTo: name === 'sparklet' ? ROOT : join(ROOT, 'node_modules', name) },
-    ]),
-  );
 
 /** A program that prints what a task makes of `fn`, or the error. */
 const calling = (fn) => `import(${REMOTE}).then(async ({ Remote }) => {
