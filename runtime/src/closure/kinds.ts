@@ -96,6 +96,11 @@ export const OPAQUE: readonly Kind[] = [
     parts: (query: URLSearchParams) => [URLSearchParams.prototype.toString.call(query)],
     create: (text: string) => new URLSearchParams(text),
   },
+  {
+    prototype: () => DOMException.prototype,
+    parts: (error: object) => ['message', 'name'].map((key) => slot(DOMException.prototype, key, error)),
+    create: (message: string, name: string) => new DOMException(message, name),
+  },
   { prototype: () => TextEncoder.prototype, parts: () => [], create: () => new TextEncoder() },
   {
     prototype: () => TextDecoder.prototype,

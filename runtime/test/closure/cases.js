@@ -57,7 +57,10 @@ export const SHIPPED = {
       code = 7;
     }
     const error = new Rejected('no', { cause: new TypeError('why') });
+    const aborted = new DOMException('stop', 'AbortError');
     return () => [
+      aborted.code,
+      aborted.message,
       error instanceof Rejected,
       error instanceof RangeError,
       error.message,
@@ -336,6 +339,13 @@ export const SHIPPED = {
       os.EOL,
       format('%d!', 1),
       gunzipSync(await compress('x')).toString(),
+    ];
+  },
+  'modules inside data'() {
+    const tools = { list: [{ path, z }] };
+    return async () => [
+      tools.list[0].path === (await import('node:path')).default,
+      tools.list[0].z.string().parse('a'),
     ];
   },
   'a dynamic import'() {

@@ -1,6 +1,7 @@
 /** Compares an object that a package made with one made again in the same way. Runs no getter. */
 import { types } from 'node:util';
 import { internalsOf, sourceOf } from '../inspect/internals.js';
+import { builtinReference } from './builtins.js';
 import { isObject } from './exports.js';
 import { namedKeys } from './objects.js';
 import { lineageOf } from './prototypes.js';
@@ -41,6 +42,7 @@ export function resourceIn(root: object): string | undefined {
     if (types.isProxy(value)) return 'Proxy';
     if (typeof value !== 'function') {
       const { kind, name } = lineageOf(Object.getPrototypeOf(value) as object | null);
+      if (kind === undefined && builtinReference(value)) continue;
       if (kind === undefined) return name;
     }
     for (const [, part] of partsOf(value)) if (isObject(part)) seen.add(part);

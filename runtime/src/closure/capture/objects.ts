@@ -6,7 +6,7 @@ import { lineageOf } from './prototypes.js';
 import { Refusal } from './refusal.js';
 import type { GraphWriter } from './writer.js';
 
-const IN_THE_TASK = 'Create it inside the task, for example at the start of mapPartitions';
+const IN_THE_TASK = 'Create and use it inside one task, for example in mapPartitions';
 const BRIEF = { depth: 0, maxArrayLength: 0, maxStringLength: 0, customInspect: false, breakLength: Infinity };
 
 export function writeInstance(writer: GraphWriter, value: object): void {

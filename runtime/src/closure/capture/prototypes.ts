@@ -51,7 +51,7 @@ function trace(prototype: object): Lineage {
     const local: unknown = isNative(constructor) && ownValue(globalThis, name);
     if (typeof local === 'function' && local !== constructor) return lineageOf(local.prototype as object);
     // Node's coded errors are of classes that it does not export.
-    return above.kind === ERROR && name !== 'DOMException' ? above : { ...inherited, kind: undefined };
+    return above.kind === ERROR ? above : { ...inherited, kind: undefined };
   }
   const source = sourceOf(constructor);
   return {

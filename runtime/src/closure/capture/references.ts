@@ -16,6 +16,7 @@ export class References {
   /** The scripts of packages that this capture has met. A symbol or a constant can only be traced through them. */
   readonly #met = new Map<Script, Package>();
   readonly #known = new Map<unknown, Reference>();
+  readonly #holders = new Set<object>();
 
   /** What is already known, for the price of a look-up. */
   known(value: object): Reference | undefined {
@@ -63,6 +64,15 @@ export class References {
       if (found) return found;
     }
     return undefined;
+  }
+
+  /** Gives whether `holder` has now been found to be a module's own. */
+  noteHolder(holder: object): boolean {
+    if (typeof holder === 'function' || this.#holders.has(holder)) return false;
+    this.#holders.add(holder);
+    const found = this.ofObject(holder);
+    if (found) this.#known.set(holder, found);
+    return found !== undefined;
   }
 
   /** Looks at the value of a variable of a function in `script`, so that `known` has the answer later. */

@@ -85,23 +85,31 @@ export class Snapshot {
     const recipe = this.#recipes.has(value) ? undefined : this.sites.find(value);
     if (recipe === undefined) return false;
     this.#recipes.set(value, recipe);
+    this.restart();
+    return true;
+  }
+
+  /** Forgets the functions that a pass has met, since the next may not meet them all. */
+  restart(): void {
+    this.outdated = false;
     this.#descriptions.clear();
     this.#cells.clear();
     this.classStates.clear();
-    return true;
   }
 
   /** Ends a pass by putting each shared variable in a cell. Gives whether what the pass wrote is out of date. */
   revise(): boolean {
+    if (this.outdated) {
+      this.restart();
+      return true;
+    }
     const groups = this.#cells.size > 0 ? [] : sharedVariables(this.#descriptions.values());
     for (const group of groups) {
       const cell = new Cell(group[0]!.binding.value);
       for (const { binding } of group) this.#cells.set(binding, cell);
     }
-    const outdated = this.outdated || groups.length > 0;
-    this.outdated = false;
     this.classStates.clear();
-    return outdated;
+    return groups.length > 0;
   }
 
   warnOfAssignments(label: string): void {

@@ -30,6 +30,10 @@ function writeInPasses(value: unknown, label: string): Written {
         new GraphWriter({ snapshot, parcel, trail, hashing: false }).graph(value, -1);
         if (!snapshot.revise()) return { parcel, snapshot };
       } catch (error) {
+        if (error instanceof Refusal && snapshot.outdated) {
+          snapshot.restart();
+          continue;
+        }
         if (!(error instanceof Refusal) || error.resource) throw error;
         findRecipe(snapshot, trail, error);
       }
@@ -55,7 +59,7 @@ function findRecipe(snapshot: Snapshot, trail: Trail, refusal: Refusal): void {
     }
     at = holders[outermost]![1];
     throw new Refusal(
-      "holds state of its package that cannot be copied, and no `const` of the job's declares it. Declare it with one and mention that in the function, or create it inside the task",
+      "holds state of its package that cannot be copied, and no `const` of the job's declares it. Declare it with one and mention that in the function, or create and use it inside one task",
     );
   } catch (error) {
     if (error instanceof Refusal) error.place = at;

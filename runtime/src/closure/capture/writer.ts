@@ -212,6 +212,8 @@ export class GraphWriter {
       return this.out.text(loader.from);
     }
     const reference = this.snapshot.references.ofFunction(fn);
+    // Data is not checked for being a module until it turns out to hold a module's function.
+    if (reference && holder && this.snapshot.references.noteHolder(holder)) this.snapshot.outdated = true;
     if (reference) return this.#reference(reference);
     // A package's closures are copied only where they stand alone: its classes may be set up by their first use.
     if (
