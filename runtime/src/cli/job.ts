@@ -18,7 +18,7 @@ export async function runJob({ file, args, conf }: Job): Promise<void> {
   process.argv.splice(1, Infinity, file, ...args);
   reportUncaughtErrors();
   // Loaded ahead of the hooks, the runtime's modules do not pass through them, which on Node 20 means another thread.
-  await import('../index.js');
+  await Promise.all([import('../index.js'), import('../closure/capture/index.js')]);
   const main = realpathSync(file);
   const formatOf = installLoader(main);
   if (!isTypeScript(main) || formatOf(main) === 'commonjs') return Module.runMain();

@@ -1,12 +1,14 @@
-/** Ships functions, and the values that they use, to other threads and processes. docs/functions.md has the rules. */
-import { ByteSource, trailerOf } from './bytes.js';
-import { hasOnlyProperties } from './capture/prototypes.js';
-import { write } from './capture/write.js';
-import type { Manifest } from './format.js';
-import { loadModule, loadModuleSync } from './modules.js';
-import { GraphReader } from './revive/reader.js';
-
-export { mapStack } from './revive/compile.js';
+/**
+ * Ships functions, and the values that they use, to other threads and processes. docs/functions.md has the rules.
+ *
+ * Each half loads on first use: most task threads never capture and most drivers never revive, and capturing is a
+ * third of the code that a thread would otherwise load as it starts.
+ */
+import { SparkError } from '../base/errors.js';
+import { log } from '../base/log.js';
+import type * as Capturing from './capture/index.js';
+import { loadModuleSync } from './modules.js';
+import type * as Reviving from './revive/index.js';
 
 export interface Shipment {
   readonly bytes: Uint8Array;
@@ -16,18 +18,38 @@ export interface Shipment {
   readonly retained: readonly object[];
 }
 
+function lazily<T>(path: string): () => T {
+  let exports: T | undefined;
+  return () => (exports ??= loadModuleSync({ kind: 'runtime', path }) as T);
+}
+
+const capturing = lazily<typeof Capturing>('closure/capture/index.js');
+const reviving = lazily<typeof Reviving>('closure/revive/index.js');
+
+function write(value: unknown, label: string): Capturing.Written {
+  const written = capturing().write(value);
+  if (typeof written !== 'string') return written;
+  throw new SparkError(
+    'TASK_NOT_SERIALIZABLE',
+    `${label.charAt(0).toUpperCase()}${label.slice(1)} cannot be shipped: ${written}.`,
+  );
+}
+
 /** Takes a snapshot of `value`. `label`, such as "the function given to map", starts error messages. */
 export function capture(value: unknown, label: string): Shipment {
   const { parcel, snapshot } = write(value, label);
-  snapshot.warnOfAssignments(label);
+  for (const name of snapshot.newlyAssigned()) {
+    log.warn(
+      `In ${label}, \`${name}\` is assigned, but each task has its own copy of it and the driver's will not change. ` +
+        'To gather a value from tasks, use an accumulator or an action such as reduce.',
+    );
+  }
   return { bytes: parcel.bytes(false), code: parcel.code, retained: [...parcel.retained] };
 }
 
 /** Loads the packages that a shipment needs. Each call of the result makes a fresh copy of the value. */
-export async function prepare(bytes: Uint8Array, loadCode: (hash: string) => string): Promise<() => unknown> {
-  const manifest = readManifest(bytes);
-  for (const id of manifest.modules) await loadModule(id);
-  return () => new GraphReader({ input: new ByteSource(bytes), manifest, loadCode, resetClasses: true }).graph();
+export function prepare(bytes: Uint8Array, loadCode: (hash: string) => string): Promise<() => unknown> {
+  return reviving().prepare(bytes, loadCode);
 }
 
 /** Like `capture`, but the bytes hold the code too. */
@@ -36,34 +58,20 @@ export function packValue(value: unknown, label: string): Uint8Array {
 }
 
 export function unpackValue(bytes: Uint8Array): unknown {
-  const input = new ByteSource(bytes);
-  const manifest = readManifest(bytes);
-  for (const id of manifest.modules) loadModuleSync(id);
-  const loadCode = (hash: string): string => manifest.code![manifest.units.indexOf(hash)]!;
-  return new GraphReader({ input, manifest, loadCode, resetClasses: false }).graph();
+  return reviving().unpackValue(bytes);
 }
 
 /** Undefined if `Object.create(prototype)` and an instance's own properties would not make a faithful copy of it. */
 export function packClass(prototype: object): Uint8Array | undefined {
-  return hasOnlyProperties(prototype) ? packValue(prototype, "a record's class") : undefined;
+  return capturing().hasOnlyProperties(prototype) ? packValue(prototype, "a record's class") : undefined;
 }
-
-const CLASS_BYTES_KEPT = 2 ** 24;
-const prototypes = new Map<string, object>();
-let classBytes = 0;
 
 /** Gives the prototype. Repeated calls cost a look-up. */
 export function unpackClass(bytes: Uint8Array): object {
-  const key = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
-  let prototype = prototypes.get(key);
-  if (prototype === undefined) {
-    if ((classBytes += key.length) > CLASS_BYTES_KEPT) {
-      prototypes.clear();
-      classBytes = key.length;
-    }
-    prototypes.set(key, (prototype = unpackValue(bytes) as object));
-  }
-  return prototype;
+  return reviving().unpackClass(bytes);
 }
 
-const readManifest = (bytes: Uint8Array): Manifest => JSON.parse(trailerOf(bytes)) as Manifest;
+/** Rewrites the frames of revived functions to the author's file and line. Call it in the thread that ran them. */
+export function mapStack(stack: string): string {
+  return reviving().mapStack(stack);
+}

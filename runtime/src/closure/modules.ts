@@ -28,8 +28,7 @@ export function loadModuleSync(id: ModuleId): unknown {
   if (id.kind === 'global') return globalThis;
   if (id.kind === 'builtin') return require(`node:${id.name}`);
   const file = fileOf(id);
-  if (!loaded.has(file))
-    loaded.set(file, exportsOf(file, id.kind === 'runtime' ? !(file in require.cache) && isEsmRuntime() : id.esm));
+  if (!loaded.has(file)) loaded.set(file, exportsOf(file, id.kind === 'runtime' ? isEsmRuntime() : id.esm));
   return loaded.get(file);
 }
 
@@ -44,7 +43,7 @@ export async function loadModule(id: ModuleId): Promise<void> {
 
 /** tsx turns the runtime itself into CommonJS when a CommonJS job requires it. */
 function isEsmRuntime(): boolean {
-  return typeof __filename === 'undefined' || __filename !== fileURLToPath(import.meta.url);
+  return typeof module === 'undefined' || require.cache[fileURLToPath(import.meta.url)] !== module;
 }
 
 /** The exports of a file: the same ones that an `import` of it has given or will give. */

@@ -55,7 +55,7 @@ export function describe(fn: AnyFunction): Description {
   if (syntax.obstacle) throw new Refusal(syntax.obstacle);
   const internals = internalsOf(fn);
   const { scopes, location } = internals;
-  const script = scriptOf(location!);
+  const script = scriptOf(location!.scriptId);
   if (isRebound(fn, syntax, internals, script)) syntax = syntaxOf(source, true)!;
   const bindings = syntax.variables.flatMap((variable) => bind(variable, scopes, script) ?? []);
   const keys = syntax.keys.map((key) => computedKey(fn, key, scopes));

@@ -134,7 +134,7 @@ const witnesses = new WeakMap<Script, WeakRef<object>>();
 
 export function scriptOfFunction(fn: object): Script | undefined {
   const location = isNative(fn) ? undefined : locationOf(fn);
-  const script = location && scriptOf(location);
+  const script = location && scriptOf(location.scriptId);
   if (script && witnesses.get(script)?.deref() === undefined) witnesses.set(script, new WeakRef(fn));
   return script;
 }

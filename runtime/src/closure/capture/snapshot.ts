@@ -1,4 +1,3 @@
-import { log } from '../../base/log.js';
 import { type AnyFunction, constructorOf, standIns } from '../identity.js';
 import { sourceOf } from '../inspect/internals.js';
 import { Cell } from '../unit.js';
@@ -112,16 +111,14 @@ export class Snapshot {
     return groups.length > 0;
   }
 
-  warnOfAssignments(label: string): void {
+  /** The outer variables that the job's functions assign. Each is given only once in a process. */
+  *newlyAssigned(): Generator<string> {
     for (const { bindings, hash, script, syntax } of this.#descriptions.values()) {
       if (script === undefined || script.revived || packageOf(script)) continue;
       for (const { name, assigned } of bindings.map(({ variable }) => variable)) {
         if (!assigned || name === syntax?.selfName || warned.has(hash + name)) continue;
         warned.add(hash + name);
-        log.warn(
-          `In ${label}, \`${name}\` is assigned, but each task has its own copy of it and the driver's will not change. ` +
-            'To gather a value from tasks, use an accumulator or an action such as reduce.',
-        );
+        yield name;
       }
     }
   }

@@ -1,4 +1,3 @@
-import { SparkError } from '../../base/errors.js';
 import { readingOnce } from '../inspect/internals.js';
 import { isObject } from './exports.js';
 import { isFromPackage } from './packages.js';
@@ -8,20 +7,20 @@ import { Snapshot } from './snapshot.js';
 import { Trail } from './trail.js';
 import { GraphWriter } from './writer.js';
 
-interface Written {
+export interface Written {
   readonly parcel: Parcel;
   readonly snapshot: Snapshot;
 }
 
 /**
- * Writes `value`, or throws an error that starts with `label` and names what cannot travel. A pass can learn what
- * changes how an earlier part is written, such as that two functions share a variable; it is then done again.
+ * Writes `value`, or says what in it cannot travel and why. A pass can learn what changes how an earlier part is
+ * written, such as that two functions share a variable; it is then done again.
  */
-export function write(value: unknown, label: string): Written {
-  return readingOnce(() => writeInPasses(value, label));
+export function write(value: unknown): Written | string {
+  return readingOnce(() => writeInPasses(value));
 }
 
-function writeInPasses(value: unknown, label: string): Written {
+function writeInPasses(value: unknown): Written | string {
   const snapshot = new Snapshot();
   for (;;) {
     const [parcel, trail] = [new Parcel(), new Trail()];
@@ -39,9 +38,7 @@ function writeInPasses(value: unknown, label: string): Written {
       }
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      const subject = label.charAt(0).toUpperCase() + label.slice(1);
-      const fault = `${trail.describe(error.place ?? -1)} ${error.reason.replace(/\.$/, '')}`;
-      throw new SparkError('TASK_NOT_SERIALIZABLE', `${subject} cannot be shipped: ${fault}.`);
+      return `${trail.describe(error.place ?? -1)} ${error.reason.replace(/\.$/, '')}`;
     }
   }
 }

@@ -1,6 +1,7 @@
 /** Before Node 22 the inspector shows a variable whose declaration has not run as undefined. This tells the two apart. */
 import { declarationsOf } from './declarations.js';
 import type { Script } from './scripts.js';
+import { callSites } from './stack.js';
 
 export const HIDES_DEAD_ZONE = Number.parseInt(process.versions.node, 10) < 22;
 
@@ -19,15 +20,7 @@ export function isInDeadZone(script: Script, offset: number): boolean {
 
 /** The offsets in `script` of the calls that are under way. */
 function runningAt({ url, file }: Script): number[] {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  Error.prepareStackTrace = (_, frames) => frames;
-  Error.stackTraceLimit = 100;
-  try {
-    const frames = new Error().stack as unknown as NodeJS.CallSite[];
-    return frames
-      .filter((frame) => [url, file].includes(frame.getFileName() ?? ''))
-      .map((frame) => frame.getPosition());
-  } finally {
-    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
-  }
+  return callSites()
+    .filter((frame) => [url, file].includes(frame.getFileName() ?? ''))
+    .map((frame) => frame.getPosition());
 }

@@ -12,8 +12,6 @@ export interface Scope {
 export interface Location {
   readonly scriptId: string;
   readonly position: Position;
-  /** False may only mean that the module has no variable to show. */
-  readonly inModule: boolean;
 }
 
 export interface Internals {
@@ -60,11 +58,10 @@ function inspect(fn: object): Internals {
     };
     const at = read('FunctionLocation') as { scriptId: string; lineNumber: number; columnNumber: number } | undefined;
     const scopes = Array.from((read('Scopes') ?? []) as Scope[]);
-    const inModule = scopes.some(({ description }) => description === 'Module');
+
     const location: Location | undefined = at && {
       scriptId: at.scriptId,
       position: [at.lineNumber, at.columnNumber],
-      inModule,
     };
     locations.set(fn, location);
     const target = read('TargetFunction');

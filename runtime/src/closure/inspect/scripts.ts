@@ -6,8 +6,9 @@ import { isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { compiledUnit, REVIVED_MARK } from '../revive/compile.js';
 import { lineStarts, type Position } from '../unit.js';
-import type { Location } from './internals.js';
+
 import { connection, post } from './session.js';
+import { callSites } from './stack.js';
 
 interface Parsed {
   readonly scriptId: string;
@@ -146,8 +147,8 @@ function isUnderCoverage(): boolean {
   return Boolean(process.env.NODE_V8_COVERAGE ?? process.env.VITEST ?? process.env.JEST_WORKER_ID);
 }
 
-export function scriptOf({ scriptId, inModule }: Location): Script {
-  if (!scripts.has(scriptId) && inModule && !listening) findOnStack(scriptId);
+export function scriptOf(scriptId: string): Script {
+  if (!scripts.has(scriptId) && !listening) findOnStack(scriptId);
   if (!scripts.has(scriptId)) debugging(() => undefined);
   if (!scripts.has(scriptId)) scripts.set(scriptId, new Script({ scriptId, url: '', startLine: 0, startColumn: 0 }));
   return scripts.get(scriptId)!;
@@ -165,7 +166,8 @@ function findOnStack(scriptId: string): void {
   });
   post('Runtime.disable');
   const url = exceptionDetails?.stackTrace?.callFrames.find((frame) => frame.scriptId === scriptId)?.url;
-  if (!url?.startsWith('file:')) return;
+  // The inspector gives every file as a URL. V8 has a URL only for an ES module.
+  if (!url?.startsWith('file:') || !callSites().some((frame) => frame.getFileName() === url)) return;
   scripts.set(
     scriptId,
     new Script({ scriptId, url, isModule: true, startLine: 0, startColumn: 0 }, findSourceMap(url)),

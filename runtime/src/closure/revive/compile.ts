@@ -109,7 +109,6 @@ export function compile(hash: string, cells: readonly number[], loadCode: (hash:
 
 export const compiledUnit = (key: string): CompiledUnit | undefined => compiled.get(key);
 
-/** Rewrites the frames of revived functions to the author's file and line. Call it in the thread that ran them. */
 export function mapStack(stack: string): string {
   return stack.replace(/\?unit=([\da-f-]+):(\d+):(\d+)/g, (frame, key: string, line: string, column: string) => {
     const position = compiled.get(key)?.origin([Number(line) - 1, Number(column) - 1])?.position;

@@ -1,0 +1,2 @@
+export { hasOnlyProperties } from './prototypes.js';
+export { write, type Written } from './write.js';
