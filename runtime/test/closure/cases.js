@@ -371,6 +371,11 @@ export const SHIPPED = {
       ['a.ts', 'a.c'].map((name) => isScript(name)),
     ];
   },
+  'a schema that mentions itself'() {
+    const Tree = z.object({ children: z.array(z.lazy(() => Tree)) });
+    Tree.parse({ children: [{ children: [] }] });
+    return () => [{ children: [] }, 1].map((child) => Tree.safeParse({ children: [child] }).success);
+  },
   "not a sibling's variables"() {
     const [socket, wanted] = [new Socket(), 1];
     const siblings = [() => wanted, () => socket];
@@ -430,6 +435,11 @@ export const REFUSED = {
   'shared memory'() {
     const counters = new Int32Array(new SharedArrayBuffer(4));
     return [() => counters, /`counters` is a SharedArrayBuffer/];
+  },
+  'schemas that mention each other'() {
+    const Even = z.object({ next: z.lazy(() => Odd) });
+    const Odd = z.object({ next: z.lazy(() => Even) });
+    return [() => Even, /`Even` → `Odd` → `Even` is needed by its own declaration/];
   },
   'an abort signal'() {
     const { signal } = new AbortController();

@@ -1,5 +1,5 @@
 // Shipping under each way of running a program. Every program has a second thread call its functions.
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 
 import { join } from 'node:path';
 
@@ -74,11 +74,11 @@ describe('code that has no file', () => {
     );
   });
 
-  test('the REPL', () => {
+  test.each([true, false])('the REPL, with useGlobal %s', (useGlobal) => {
     const input = [...declarations, call.replaceAll('\n', ' '), ''].join('\n');
     // `node -i` would exit at the end of its input, before the answer.
     const session = `const input = new (require('node:stream').PassThrough)();
-      require('node:repl').start({ useGlobal: true, input, output: process.stdout });
+      require('node:repl').start({ useGlobal: ${useGlobal}, input, output: process.stdout });
       input.write(${JSON.stringify(input)});`;
     expect(node(project({ ...linked('zod'), 'repl.cjs': session }), ['repl.cjs']).stdout).toContain(
       '[41,".b",1,false]',
@@ -182,6 +182,31 @@ describe('packages', () => {
         ${calling('() => [Person.parse({ name: "Ann" }), Person.safeParse({ name: "Anna" }).success, all.Name.parse("Bo")]')}`,
     });
     expect(node(folder, [...runner, `main.${extension}`])).toEqual(printed('[{"name":"Ann"},false,"Bo"]'));
+  });
+
+  test.each([
+    ['1.0.0', /^driver\n$/],
+    ['2.0.0', /PACKAGE_NOT_FOUND.*kit 1\.0\.0, but this executor has version 2\.0\.0/],
+    [undefined, /PACKAGE_NOT_FOUND.*kit 1\.0\.0, but this executor does not have it/],
+  ])("an executor that lacks the driver's folders looks above its own: version %s", (version, output) => {
+    const closure = JSON.stringify(join(ROOT, 'dist/runtime/src/closure/index.js'));
+    const driver = project({
+      ...at('node_modules/kit', esm, 'module'),
+      'main.mjs': `import { where } from 'kit'; import { packValue } from ${closure};
+      console.log(Buffer.from(packValue(() => where(), 'it')).toString('base64'));`,
+    });
+    const input = node(driver, ['main.mjs']).stdout;
+    rmSync(driver, { recursive: true });
+    const executor = project({
+      ...(version && {
+        ...at('node_modules/kit', esm),
+        'node_modules/kit/package.json': { name: 'kit', version, type: 'module' },
+      }),
+      'main.mjs': `import { readFileSync } from 'node:fs'; import { unpackValue } from ${closure};
+      console.log(unpackValue(Buffer.from(readFileSync(0, 'utf8'), 'base64'))());`,
+    });
+    const { stdout, stderr } = node(executor, ['main.mjs'], { input });
+    expect(stdout + stderr).toMatch(output);
   });
 
   test('a zod schema from a required file', () => {

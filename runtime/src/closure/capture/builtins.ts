@@ -1,5 +1,6 @@
 /** Finds the names of what JavaScript and Node provide. */
 import { builtinModules } from 'node:module';
+import { isNative } from '../inspect/internals.js';
 import { type ModuleId, require } from '../modules.js';
 import type { Reference } from '../reference.js';
 import { ExportIndex, isObject, ownValue } from './exports.js';
@@ -32,8 +33,9 @@ export function builtinReference(value: object | symbol): Reference | undefined 
   // The commonest ones need no index.
   const name = typeof value === 'function' ? ownValue(value, 'name') : undefined;
   if (typeof name === 'string') {
-    if (ownValue(Math, name) === value) return { module: GLOBAL, path: ['Math', name] };
-    if (isPlatformGlobal(globalThis, name) && Reflect.get(globalThis, name) === value)
+    const realm = realmOf(value as object);
+    if (ownValue(realm.Math, name) === value) return { module: GLOBAL, path: ['Math', name] };
+    if (isPlatformGlobal(globalThis, name) && Reflect.get(realm, name) === value)
       return { module: GLOBAL, path: [name] };
   }
   if (typeof value === 'symbol') {
@@ -42,6 +44,12 @@ export function builtinReference(value: object | symbol): Reference | undefined 
   }
   if (!index.references.has(value)) indexLoadedModules();
   return index.references.get(value) ?? (typeof name === 'string' ? lazyExport(value, name) : undefined);
+}
+
+/** A `vm` context, such as a REPL's, has built-ins of its own. They travel under the names of ours. */
+function realmOf(fn: object): typeof globalThis {
+  if (fn instanceof Function || !isNative(fn)) return globalThis;
+  return (fn.constructor as FunctionConstructor)('return globalThis')() as typeof globalThis;
 }
 
 function indexLoadedModules(): void {

@@ -18,6 +18,7 @@ import type { Description } from './describe.js';
 import { isObject, ownValue } from './exports.js';
 import { writeProperties } from './objects.js';
 import { scriptOfFunction } from './packages.js';
+import { lineageOf } from './prototypes.js';
 import { Refusal } from './refusal.js';
 import { usedMembers } from './stand-ins.js';
 import type { GraphWriter } from './writer.js';
@@ -91,7 +92,8 @@ function isClass({ fn, unit, syntax }: Description): boolean {
   const prototype = ownValue(fn, 'prototype');
   if (!syntax || !isObject(prototype) || types.isGeneratorFunction(fn)) return false;
   const isUntouched = Reflect.ownKeys(prototype).length === 1 && ownValue(prototype, 'constructor') === fn;
-  return syntax.usesThis || !isUntouched || Object.getPrototypeOf(prototype) !== Object.prototype;
+  const parent = Object.getPrototypeOf(prototype) as object | null;
+  return syntax.usesThis || !isUntouched || parent === null || lineageOf(parent) !== lineageOf(Object.prototype);
 }
 
 function writeClass(writer: GraphWriter, description: Description): void {

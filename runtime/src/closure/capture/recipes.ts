@@ -68,7 +68,7 @@ export class Recipes {
       let found: Variable | Node | undefined = declared;
       if (found && 'type' in found && found.type === 'Identifier')
         found = declarationsOf(place.script)?.variableAt(found.start);
-      const node = found && ('defs' in found ? initialiserOf(found) : found);
+      const node = found && ('defs' in found ? declaratorOf(found) : found);
       if (node && !isImport(node)) return [place, node];
     }
     return undefined;
@@ -103,8 +103,13 @@ export class Recipes {
     yield* exportersOf(value);
   }
 
-  /** Makes a function that evaluates `node`, with the values that its variables have in `place`. */
-  #compile(place: Place, node: Node, forTasks: boolean, prefix = '() => (', suffix = ')'): AnyFunction {
+  /**
+   * Makes a function that evaluates `node`, with the values that its variables have in `place`. A declarator gives the
+   * variable `name`, which a recursive schema mentions itself.
+   */
+  #compile(place: Place, node: Node, forTasks: boolean, name = ''): AnyFunction {
+    const [prefix, suffix] =
+      node.type === 'VariableDeclarator' ? ['() => { var ', `; return ${name || nameOf(node.id)} }`] : ['() => (', ')'];
     const { script } = place;
     const { start } = node;
     const source = prefix + script.source.slice(start, node.end) + suffix;
@@ -143,7 +148,7 @@ export class Recipes {
   #recover(place: Place, variable: Variable): unknown {
     if (evaluated.has(variable)) return evaluated.get(variable);
     const { type, node, parent } = variable.defs[0] ?? {};
-    // An enum's declaration mentions the enum.
+    // Declarations can mention each other.
     evaluated.set(variable, undefined);
     try {
       const specifier = parent?.type === 'ImportDeclaration' ? nameOf(parent.source) : node && vitestImport(node);
@@ -158,10 +163,7 @@ export class Recipes {
               : exports,
         );
       } else if (node?.type === 'VariableDeclarator' && node.init && !isReassigned(variable)) {
-        evaluated.set(
-          variable,
-          attempt(this.#compile(place, node, false, '() => { var ', `; return ${variable.name} }`)),
-        );
+        evaluated.set(variable, attempt(this.#compile(place, node, false, variable.name)));
       } else if (node && (type === 'FunctionName' || type === 'ClassName')) {
         evaluated.set(variable, attempt(this.#compile(place, node, false)));
       } else {
@@ -197,13 +199,14 @@ function innermostGetter(getter: object): object {
   return inner ? innermostGetter(inner) : getter;
 }
 
-function initialiserOf({ defs }: Variable): Node | undefined {
+function declaratorOf({ defs }: Variable): Node | undefined {
   const node = defs[0]?.node;
-  return node?.type === 'VariableDeclarator' && node.id.type === 'Identifier' ? (node.init ?? undefined) : undefined;
+  return node?.type === 'VariableDeclarator' && node.id.type === 'Identifier' && node.init ? node : undefined;
 }
 
 /** `require('./schemas').User` only passes on what another file declares. */
 function isImport(node: Node): boolean {
+  if (node.type === 'VariableDeclarator') return isImport(node.init!);
   return node.type === 'MemberExpression'
     ? isImport(node.object)
     : node.type === 'CallExpression' && nameOf(node.callee) === 'require';

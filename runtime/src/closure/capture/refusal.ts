@@ -4,11 +4,11 @@ export class Refusal {
   place: number | undefined;
 
   /**
-   * `reason` goes on from the value's name, as in "is a promise". If the value is a `resource`, such as a socket,
-   * another one would not do in its place.
+   * `reason` goes on from the value's name, as in "is a promise". A refusal is `final` if making the value again
+   * could not help, as with a socket.
    */
   constructor(
     readonly reason: string,
-    readonly resource = false,
+    readonly final = false,
   ) {}
 }

@@ -33,7 +33,7 @@ function writeInPasses(value: unknown): Written | string {
           snapshot.restart();
           continue;
         }
-        if (!(error instanceof Refusal) || error.resource) throw error;
+        if (!(error instanceof Refusal) || error.final) throw error;
         findRecipe(snapshot, trail, error);
       }
     } catch (error) {

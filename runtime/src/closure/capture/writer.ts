@@ -27,6 +27,8 @@ interface Writing {
   readonly trail: Trail;
   /** The bytes serve only to tell the states of a class apart. */
   readonly hashing: boolean;
+  /** The objects whose recipes the graph is a part of. */
+  readonly making?: readonly object[];
 }
 
 /** Writes one graph of values, breadth first. `format.ts` describes the result. */
@@ -172,8 +174,13 @@ export class GraphWriter {
     if (known) return this.#reference(known);
     const recipe = remade.get(value) ?? this.snapshot.recipeFor(value);
     if (recipe) {
+      if (this.writing.making?.includes(value))
+        throw new Refusal('is needed by its own declaration, through another. Create them inside the task', true);
       out.byte(Tag.recipe);
-      return new GraphWriter(this.writing).graph(recipe, this.#place);
+      return new GraphWriter({ ...this.writing, making: [...(this.writing.making ?? []), value] }).graph(
+        recipe,
+        this.#place,
+      );
     }
     if (types.isProxy(value)) {
       const reference = references.ofObject(value);
