@@ -16,6 +16,10 @@ export type Work<R = void> = Generator<Wait, R, unknown>;
 
 export const isWait = (step: unknown): step is Wait => step instanceof Promise;
 
+/** What `await` would wait for. Database clients return such objects, and some do nothing until `then` is called. */
+export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function';
+
 /** `yield* wait(promise)` is a stream's `await promise`. */
 export function* wait<T>(promise: PromiseLike<T>): Work<T> {
   let outcome: { value: T } | { error: unknown } | undefined;
@@ -58,7 +62,7 @@ export function* nextBatch<T>(iterator: Iterator<T[] | Wait>): Work<T[] | undefi
 
 /** Streams what a user's function returned: an iterable, an async iterable, or a promise of either. */
 export function* fromIterable<T>(result: unknown, pacer: Pacer, source: string): Generator<T[] | Wait, void> {
-  const items = (isWait(result) ? yield* wait<unknown>(result) : result) as Iterable<T> & AsyncIterable<T>;
+  const items = (isThenable(result) ? yield* wait<unknown>(result) : result) as Iterable<T> & AsyncIterable<T>;
   if (Array.isArray(items)) {
     // Bounded batches let those who hold on to records watch their memory.
     for (let at = 0; at < items.length; at += 1024) yield items.slice(at, at + 1024) as T[];

@@ -8,8 +8,9 @@ export type StepKind = keyof typeof STEPS;
 export type StepFunction = (record: unknown) => unknown;
 
 /** `const name = await call`, which costs nothing where no promise ever comes. */
-const awaited = (name: string, call: string) =>
-  `let ${name} = ${call}; if (${name} instanceof Promise) ${name} = yield* wait(${name});`;
+const awaited = (name: string, call: string) => `
+  let ${name} = ${call};
+  if (typeof ${name} === 'object' && ${name} !== null && typeof ${name}.then === 'function') ${name} = yield* wait(${name});`;
 
 /** Runs `body` with each item of what `call` returns. Arrays take the plain inner loop alone. */
 const eachItem = (n: number, call: string, body: string) => `
