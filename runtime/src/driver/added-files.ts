@@ -28,6 +28,12 @@ export class FileShare {
     this.#paths.set(name, path);
     addedOnDriver.set(name, path);
   }
+
+  /** `SparkFiles` is global, and would otherwise hand these to a later application. */
+  withdraw(): void {
+    for (const [name, path] of this.#paths) if (addedOnDriver.get(name) === path) addedOnDriver.delete(name);
+    this.#paths.clear();
+  }
 }
 
 function contentsOf(source: string, path: string): AddedFiles {
