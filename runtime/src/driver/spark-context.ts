@@ -154,7 +154,7 @@ export class SparkContext {
   }
 
   binaryFiles(paths: InputPaths, ...rest: Optional<Split, ['minPartitions']>): RDD<[string, Buffer]> {
-    return this.#rdd(files.binaryFiles(paths, this.#minPartitions('binaryFiles', rest)));
+    return this.#rdd(files.binaryFiles(paths, this.#minPartitions('binaryFiles', rest), this.defaultParallelism));
   }
 
   /** What `saveAsObjectFile` wrote. Such files can hold classes, whose code is run: read only files that you trust. */
@@ -196,7 +196,11 @@ export class SparkContext {
     if (param === undefined && typeof initial !== 'number') {
       throw invalidArgument('Without { zero, addInPlace }, an accumulator starts from a number', initial);
     }
-    if (param) for (const f of [param.zero, param.addInPlace]) checkSynchronous('accumulator', f);
+    if (param !== undefined) {
+      checkSynchronous("An accumulator's zero", param?.zero);
+      checkSynchronous("An accumulator's addInPlace", param.addInPlace);
+      if (param.add !== undefined) checkSynchronous("An accumulator's add", param.add);
+    }
     return new Accumulator(initial, param ?? 'double', name);
   }
 
@@ -221,7 +225,7 @@ export class SparkContext {
 
   /** Holds for the actions that are called from here on in this chain of asynchronous calls. `null` removes it. */
   setLocalProperty(key: string, value: string | null): void {
-    this.#application.actions.setProperty(key, value);
+    this.#application.actions.setProperty(key, value ?? null);
   }
 
   getLocalProperty(key: string): string | null {
@@ -231,6 +235,7 @@ export class SparkContext {
 
   /** Puts later actions, as for `setLocalProperty`, in a group that `cancelJobGroup` can end. */
   setJobGroup(groupId: string, description?: string): void {
+    if (groupId === undefined || groupId === null) throw invalidArgument('A job group needs an id', groupId);
     this.setLocalProperty(JOB_GROUP, groupId);
     this.setLocalProperty(JOB_DESCRIPTION, description ?? null);
   }
@@ -253,6 +258,9 @@ export class SparkContext {
   }
 
   addSparkListener(listener: SparkListener): void {
+    if (typeof listener !== 'object' || listener === null) {
+      throw invalidArgument('A listener is an object with methods such as onJobEnd', listener);
+    }
     this.#application.listeners.all.add(listener);
   }
 
@@ -264,6 +272,7 @@ export class SparkContext {
   stop(): Promise<void> {
     process.off('beforeExit', this.#stopUnasked);
     if (latest === this) latest = undefined;
+    this.#files.withdraw();
     return this.#application.stop();
   }
 

@@ -2,6 +2,7 @@ import type { Stats } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { dirname, basename, join } from 'node:path';
 import { codeOf, SparkError } from '../base/errors.js';
+import { nameMatcher } from './glob.js';
 import { localPath } from './paths.js';
 
 export interface InputFile {
@@ -35,13 +36,11 @@ async function patternsOf(paths: InputPaths, cwd: string): Promise<string[]> {
 async function expand(pattern: string): Promise<string[]> {
   if (await statIfAny(pattern)) return [pattern];
   if (!/[*?[{]/.test(pattern)) return [];
-  const { default: picomatch } = await import('picomatch');
   const name = basename(pattern);
-  if (name === '**') throw new SparkError('INVALID_PATH', `'**' has no meaning in ${pattern}: write one '*' a level.`);
-  const matches = picomatch(name, { noextglob: true, nonegate: true, posix: true });
+  const matches = await nameMatcher(name);
   const found: string[] = [];
   for (const folder of await expand(dirname(pattern))) {
-    if (!(await stat(folder)).isDirectory()) continue;
+    if (!(await statIfAny(folder))?.isDirectory()) continue;
     for (const entry of await visibleNames(folder))
       if (entry === name || matches(entry)) found.push(join(folder, entry));
   }
@@ -49,10 +48,16 @@ async function expand(pattern: string): Promise<string[]> {
 }
 
 async function filesAt(path: string): Promise<InputFile[]> {
-  const stats = await stat(path);
+  const stats = await statListed(path);
   if (!stats.isDirectory()) return [inputFile(path, stats)];
   const entries = (await visibleNames(path)).map((name) => join(path, name));
-  return Promise.all(entries.map(async (entry) => inputFile(entry, await stat(entry))));
+  return Promise.all(entries.map(async (entry) => inputFile(entry, await statListed(entry))));
+}
+
+async function statListed(path: string): Promise<Stats> {
+  const stats = await statIfAny(path);
+  if (stats) return stats;
+  throw new SparkError('PATH_NOT_FOUND', `${path} is a link to nothing, or was removed while it was being listed.`);
 }
 
 function inputFile(path: string, stats: Stats): InputFile {

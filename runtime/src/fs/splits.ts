@@ -10,8 +10,10 @@ export interface FileSplit extends InputFile {
 
 /** A file's last split may be this much larger than the others. */
 const SLOP = 1.1;
+/** The bytes that opening a file is reckoned to be worth. */
+const OPEN_COST = 4 * 1024 * 1024;
 
-/** Hadoop's rule, which gives Spark's partition counts. */
+/** Hadoop's rule, which gives Spark's partition counts. An empty file gets no split. */
 export function splitFiles(
   files: readonly InputFile[],
   minPartitions: number,
@@ -21,6 +23,7 @@ export function splitFiles(
   const bytes = Math.max(1, Math.min(Math.floor(totalSize(files) / minPartitions), maxBytes));
   const splits: FileSplit[] = [];
   for (const file of files) {
+    if (file.size === 0) continue;
     let start = 0;
     if (splittable(file.path)) {
       for (; file.size - start > bytes * SLOP; start += bytes) splits.push({ ...file, start, end: start + bytes });
@@ -30,9 +33,19 @@ export function splitFiles(
   return splits;
 }
 
-/** Packs whole files into groups, closing each once it has its share of the bytes. */
-export function groupFiles(files: readonly InputFile[], minPartitions: number): InputFile[][] {
-  const share = Math.max(1, Math.ceil(totalSize(files) / minPartitions));
+/** Spark's rule for `wholeTextFiles`. */
+export function groupTextFiles(files: readonly InputFile[], minPartitions: number): InputFile[][] {
+  return groupFiles(files, Math.max(1, Math.ceil(totalSize(files) / minPartitions)));
+}
+
+/** Spark's rule for `binaryFiles`, under which small files share a partition whatever `minPartitions` says. */
+export function groupBinaryFiles(files: readonly InputFile[], minPartitions: number, maxBytes: number): InputFile[][] {
+  const share = Math.floor((totalSize(files) + files.length * OPEN_COST) / minPartitions);
+  return groupFiles(files, Math.min(maxBytes, Math.max(OPEN_COST, share)));
+}
+
+/** Packs whole files into groups, closing each once it has `share` bytes. */
+function groupFiles(files: readonly InputFile[], share: number): InputFile[][] {
   const groups: InputFile[][] = [];
   let bytes = Infinity;
   for (const file of files) {

@@ -28,7 +28,14 @@ export function keywords<Keywords>(
     const problem = unknown === undefined ? 'was given too many arguments' : `has no option '${unknown}'`;
     throw new SparkError('INVALID_PARAMETER_VALUE', `${method} ${problem}. Its options are ${known.join(', ')}.`);
   }
-  return { ...Object.fromEntries(names.map((name, i) => [name, positional[i]])), ...named } as Keywords;
+  const values: Record<string, unknown> = { ...named };
+  for (const [i, name] of names.entries()) {
+    if (positional[i] === undefined) continue;
+    if (values[name] !== undefined)
+      throw new SparkError('INVALID_PARAMETER_VALUE', `${method} was given '${name}' twice.`);
+    values[name] = positional[i];
+  }
+  return values as Keywords;
 }
 
 function isOptions(value: unknown): value is object {
@@ -53,6 +60,15 @@ export function checkSynchronous<F>(method: string, f: F): F {
   throw new SparkError(
     'INVALID_PARAMETER_VALUE',
     `${method} does not await its function, so that cannot be async. Do the waiting in an earlier map or mapAsync.`,
+  );
+}
+
+/** Called with one argument, a comparator gives the same key for every record, and so would order nothing. */
+export function checkKeyFunction<F extends AnyFunction>(method: string, f: F): F {
+  if (checkFunction(method, f).length < 2 || (f as unknown) === parseInt) return f;
+  throw new SparkError(
+    'INVALID_PARAMETER_VALUE',
+    `${method} takes a function of one argument that gives what to order by, not a comparator of two.`,
   );
 }
 

@@ -4,7 +4,7 @@ import { localPath } from '../fs/paths.js';
 import type { JobRunner, LineageNode } from '../lineage/node.js';
 import type { Partitioner } from '../lineage/partitioner.js';
 import { StorageLevel } from '../lineage/storage-level.js';
-import { checkFlag, keywords, type Optional } from './arguments.js';
+import { type AnyFunction, checkFlag, keywords, type Optional } from './arguments.js';
 import type { ActionOptions, Engine } from './engine.js';
 import { reshape, step } from './ops/build.js';
 import { combineByKey, type Recipe } from './ops/combining.js';
@@ -200,7 +200,9 @@ export class RDD<T> {
     numPartitions: Partitioning<K>,
     ...rest: Optional<Pick<t.PartitionOptions<K>, 'partitionFunc'>, ['partitionFunc']>
   ): RDD<[K, V]> {
-    return this.#derive(partitionBy('partitionBy', this.node, placementOf('partitionBy', [numPartitions, ...rest])));
+    // A missing argument is refused, as `null` is: this method has no default.
+    const choice = placementOf('partitionBy', [numPartitions ?? null, ...rest]);
+    return this.#derive(partitionBy('partitionBy', this.node, choice));
   }
 
   /** A stable sort of the whole RDD, by ranges that are found from a sample. */
@@ -240,46 +242,63 @@ export class RDD<T> {
   // By key
 
   /** Combines each key's values, on the map side first. `f` may change and return its first argument. */
-  reduceByKey<K, V>(this: RDD<t.Pair<K, V>>, f: (a: V, b: V) => NoInfer<V>, ...rest: t.PartitionedBy<K>): RDD<[K, V]> {
+  reduceByKey<K, V extends [unknown]>(
+    this: RDD<t.Pair<K, V>>,
+    f: t.Merging<t.Grown<V>>,
+    ...rest: t.PartitionedBy<K>
+  ): RDD<[K, t.Grown<V>]>;
+  reduceByKey<K, V>(this: RDD<t.Pair<K, V>>, f: t.Merging<V>, ...rest: t.PartitionedBy<K>): RDD<[K, V]>;
+  reduceByKey(f: AnyFunction, ...rest: unknown[]): unknown {
     return this.#combine('reduceByKey', { kind: 'reduce', merge: f as Combine }, rest);
   }
 
   /** Each key, in each partition, starts from a copy of `zeroValue`. */
-  foldByKey<K, V>(
-    this: RDD<t.Pair<K, V>>,
-    zeroValue: V,
-    f: (a: V, b: V) => NoInfer<V>,
+  foldByKey<K, Item>(
+    this: RDD<t.Pair<K, Item[]>>,
+    zeroValue: [],
+    f: (a: Item[], b: Item[]) => Item[],
     ...rest: t.PartitionedBy<K>
-  ): RDD<[K, V]> {
-    return this.#combine('foldByKey', { kind: 'fold', zeroValue, add: f as Combine, merge: f as Combine }, rest);
+  ): RDD<[K, Item[]]>;
+  foldByKey<K, V>(this: RDD<t.Pair<K, V>>, zeroValue: V, f: t.Merging<V>, ...rest: t.PartitionedBy<K>): RDD<[K, V]>;
+  foldByKey(zeroValue: unknown, f: AnyFunction, ...rest: unknown[]): unknown {
+    return this.#combine('foldByKey', { kind: 'fold', zeroValue, add: f, merge: f } as Recipe, rest);
   }
 
-  aggregateByKey<K, V, U extends t.Inferred>(
+  /** An empty list is taken for a list of the values, unless a parameter of `seqFunc` or `combFunc` says otherwise. */
+  aggregateByKey<K, V, Item = V>(
     this: RDD<t.Pair<K, V>>,
-    zeroValue: U,
-    seqFunc: (result: U, value: V) => NoInfer<U>,
-    combFunc: (a: U, b: U) => NoInfer<U>,
+    zeroValue: [],
+    seqFunc: (result: Item[], value: V) => Item[],
+    combFunc: (a: Item[], b: Item[]) => Item[],
     ...rest: t.PartitionedBy<K>
-  ): RDD<[K, U]> {
-    return this.#combine(
-      'aggregateByKey',
-      { kind: 'fold', zeroValue, add: seqFunc as Combine, merge: combFunc as Combine },
-      rest,
-    );
+  ): RDD<[K, Item[]]>;
+  aggregateByKey<K, V, U>(
+    this: RDD<t.Pair<K, V>>,
+    zeroValue: t.Hinted<U>,
+    seqFunc: (result: U, value: V) => t.Hinted<U>,
+    combFunc: (a: U, b: U) => t.Hinted<U>,
+    ...rest: t.PartitionedBy<K>
+  ): RDD<[K, U]>;
+  aggregateByKey(zeroValue: unknown, add: AnyFunction, merge: AnyFunction, ...rest: unknown[]): unknown {
+    return this.#combine('aggregateByKey', { kind: 'fold', zeroValue, add, merge } as Recipe, rest);
   }
 
   combineByKey<K, V, C extends t.Inferred>(
     this: RDD<t.Pair<K, V>>,
     createCombiner: (value: V) => C,
-    mergeValue: (combiner: C, value: V) => NoInfer<C>,
-    mergeCombiners: (a: C, b: C) => NoInfer<C>,
+    mergeValue: t.Merging<t.Grown<C>, V>,
+    mergeCombiners: t.Merging<t.Grown<C>>,
     ...rest: t.PartitionedBy<K>
-  ): RDD<[K, C]> {
-    return this.#combine(
-      'combineByKey',
-      { kind: 'combine', create: createCombiner, add: mergeValue, merge: mergeCombiners } as Recipe,
-      rest,
-    );
+  ): RDD<[K, t.Grown<C>]>;
+  combineByKey<K, V, C>(
+    this: RDD<t.Pair<K, V>>,
+    createCombiner: (value: V) => C,
+    mergeValue: (combiner: C, value: V) => C,
+    mergeCombiners: (a: C, b: C) => C,
+    ...rest: t.PartitionedBy<K>
+  ): RDD<[K, C]>;
+  combineByKey(create: AnyFunction, add: AnyFunction, merge: AnyFunction, ...rest: unknown[]): unknown {
+    return this.#combine('combineByKey', { kind: 'combine', create, add, merge } as Recipe, rest);
   }
 
   /** The values of one key must fit in a task's memory. To summarise them, `reduceByKey` moves far less data. */
@@ -550,12 +569,19 @@ export class RDD<T> {
     );
   }
 
-  aggregate<U extends t.Inferred>(
-    zeroValue: U,
-    seqOp: (result: U, record: T) => NoInfer<U>,
-    combOp: (a: U, b: U) => NoInfer<U>,
+  aggregate<Item = T>(
+    zeroValue: [],
+    seqOp: (result: Item[], record: T) => Item[],
+    combOp: (a: Item[], b: Item[]) => Item[],
     options?: ActionOptions,
-  ): Promise<U> {
+  ): Promise<Item[]>;
+  aggregate<U>(
+    zeroValue: t.Hinted<U>,
+    seqOp: (result: U, record: T) => t.Hinted<U>,
+    combOp: (a: U, b: U) => t.Hinted<U>,
+    options?: ActionOptions,
+  ): Promise<U>;
+  aggregate(zeroValue: unknown, seqOp: AnyFunction, combOp: AnyFunction, options?: ActionOptions): Promise<unknown> {
     return this.#act('aggregate', options, (jobs, node) =>
       reductions.aggregate(jobs, 'aggregate', node, zeroValue, seqOp as Combine, combOp as Combine),
     );
@@ -567,12 +593,24 @@ export class RDD<T> {
     return this.#act('treeReduce', { signal }, (jobs, node) => treeReduce(jobs, node, f as Combine, depth));
   }
 
-  async treeAggregate<U extends t.Inferred>(
-    zeroValue: U,
-    seqOp: (result: U, record: T) => NoInfer<U>,
-    combOp: (a: U, b: U) => NoInfer<U>,
+  treeAggregate<Item = T>(
+    zeroValue: [],
+    seqOp: (result: Item[], record: T) => Item[],
+    combOp: (a: Item[], b: Item[]) => Item[],
     ...rest: Optional<t.TreeOptions, ['depth']>
-  ): Promise<U> {
+  ): Promise<Item[]>;
+  treeAggregate<U>(
+    zeroValue: t.Hinted<U>,
+    seqOp: (result: U, record: T) => t.Hinted<U>,
+    combOp: (a: U, b: U) => t.Hinted<U>,
+    ...rest: Optional<t.TreeOptions, ['depth']>
+  ): Promise<U>;
+  async treeAggregate(
+    zeroValue: unknown,
+    seqOp: AnyFunction,
+    combOp: AnyFunction,
+    ...rest: unknown[]
+  ): Promise<unknown> {
     const { depth, signal } = keywords<t.TreeOptions>('treeAggregate', rest, ['depth'], ['signal']);
     return this.#act('treeAggregate', { signal }, (jobs, node) =>
       treeAggregate(jobs, node, zeroValue, seqOp as Combine, combOp as Combine, depth),

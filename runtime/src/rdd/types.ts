@@ -7,7 +7,17 @@ export type Inferred = [Inferred, Inferred] | NonNullable<unknown> | null | unde
 
 export type Pair<K, V> = readonly [key: K, value: V];
 
-export type Eventually<T> = T | Promise<T>;
+/** Just `U`, but `[0, 0]` infers as a pair. Under the bound `Inferred`, `0` would infer as the literal type `0`. */
+export type Hinted<U> = U | EndlessPair;
+type EndlessPair = [EndlessPair, EndlessPair];
+
+/** Takes its types from elsewhere, so that what the function returns is read as a `C`, tuples included. */
+export type Merging<C, V = C> = NoInfer<(a: C, b: V) => C>;
+
+/** `[value]` infers as a tuple of one. Where such values are combined, it is the start of a list. */
+export type Grown<C> = 0 extends 1 & C ? C : [C] extends [[infer Item]] ? Item[] : C;
+
+export type Eventually<T> = T | PromiseLike<T>;
 
 /** What `flatMap` and `mapPartitions` accept from their functions. */
 export type Many<T> = Eventually<readonly T[] | Iterable<T> | AsyncIterable<T>>;
@@ -18,7 +28,7 @@ export interface PartitionOptions<K> {
   /** A number of hash partitions, or a partitioner. */
   readonly numPartitions?: Partitioning<K>;
   /** Puts a key in the partition `partitionFunc(key) % numPartitions`. */
-  readonly partitionFunc?: (key: K) => number;
+  readonly partitionFunc?: (key: NoInfer<K>) => number;
 }
 
 export type PartitionedBy<K> = Optional<PartitionOptions<K>, ['numPartitions', 'partitionFunc']>;

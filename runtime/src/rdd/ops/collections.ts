@@ -78,13 +78,20 @@ const custom = defineOperator<(partition: unknown) => unknown, Uint8Array>(
   },
 );
 
+function listFrom<T>(method: string, items: Iterable<T>): T[] {
+  if (typeof items === 'object' && typeof items?.[Symbol.iterator] === 'function') return [...items];
+  throw invalidArgument(`A source's ${method} must return an array or another iterable`, items);
+}
+
 export function fromSource<Partition>(source: Source<unknown, Partition>): LineageNode {
   checkFunction("A source's partitions", source?.partitions);
   const compute = checkFunction("A source's compute", source.compute as (partition: unknown) => unknown);
   const computation = computeBy('fromSource', custom, compute, { waits: isAsync(compute) });
   return new LineageNode('fromSource', [], async () => {
-    const partitions = [...(await source.partitions())];
-    const hosts = partitions.map((partition) => [...(source.preferredLocations?.(partition) ?? [])]);
+    const partitions = listFrom('partitions', await source.partitions());
+    const hosts = partitions.map((partition) =>
+      listFrom('preferredLocations', source.preferredLocations?.(partition) ?? []),
+    );
     const splits = partitions.map((partition) => encodeValues([partition]));
     return { ...sourceLayout(computation, splits), preferredHosts: (partition) => hosts[partition]! };
   });

@@ -4,8 +4,8 @@ import { CORE } from '../../base/settings/core.js';
 import { eachBatch } from '../../base/stream.js';
 import { isGzip } from '../../fs/compression.js';
 import { type InputFile, type InputPaths, listInputs } from '../../fs/listing.js';
-import { readObjects } from '../../fs/object-file.js';
-import { checkStillThere, type FileSplit, groupFiles, splitFiles } from '../../fs/splits.js';
+import { readObjects, splitObjectFiles } from '../../fs/object-file.js';
+import { checkStillThere, type FileSplit, groupBinaryFiles, groupTextFiles, splitFiles } from '../../fs/splits.js';
 import { encodingName, type TextOptions } from '../../fs/text-decoder.js';
 import { appendText, readText, splitLines } from '../../fs/text-reader.js';
 import { type Layout, LineageNode } from '../../lineage/node.js';
@@ -43,6 +43,7 @@ function fileSource(
   plan: (files: InputFile[], maxBytes: number) => Layout,
 ): LineageNode {
   const cwd = process.cwd();
+  if (Array.isArray(paths)) paths = [...paths];
   return new LineageNode(name, [], async (_, { settings }) =>
     plan(await listInputs(paths, cwd), settings.get(CORE.maxPartitionBytes)),
   );
@@ -71,21 +72,27 @@ export function wholeTextFiles(paths: InputPaths, minPartitions: number, given: 
   const options = checkText(given);
   checkPartitionCount(minPartitions);
   return fileSource('wholeTextFiles', paths, (files) =>
-    sourceLayout(computeBy('wholeTextFiles', wholeTexts, options, traitsOf(files)), groupFiles(files, minPartitions)),
+    sourceLayout(
+      computeBy('wholeTextFiles', wholeTexts, options, traitsOf(files)),
+      groupTextFiles(files, minPartitions),
+    ),
   );
 }
 
-export function binaryFiles(paths: InputPaths, minPartitions: number): LineageNode {
+export function binaryFiles(paths: InputPaths, minPartitions: number, parallelism: number): LineageNode {
   checkPartitionCount(minPartitions);
-  return fileSource('binaryFiles', paths, (files) =>
-    sourceLayout(computeBy('binaryFiles', wholeBytes, undefined), groupFiles(files, minPartitions)),
+  return fileSource('binaryFiles', paths, (files, maxBytes) =>
+    sourceLayout(
+      computeBy('binaryFiles', wholeBytes, undefined),
+      groupBinaryFiles(files, Math.max(minPartitions, parallelism), maxBytes),
+    ),
   );
 }
 
 export function objectFile(paths: InputPaths, minPartitions: number): LineageNode {
   checkPartitionCount(minPartitions);
   return fileSource('objectFile', paths, (files, maxBytes) =>
-    objectsLayout(splitFiles(files, minPartitions, maxBytes, () => true)),
+    objectsLayout(splitObjectFiles(files, minPartitions, maxBytes)),
   );
 }
 

@@ -15,11 +15,16 @@ interface Call {
 const mappedAsync = defineOperator<{ f: (record: unknown) => unknown; concurrency: number }>(
   import.meta.url,
   'mappedAsync',
-  function* ({ args: { f, concurrency }, input }) {
+  function* ({ args: { f, concurrency }, input, task }) {
     const calls: Call[] = [];
     let running = 0;
     let failure: { error: unknown } | undefined;
     let wake = () => {};
+    const anyCallEnds = () => new Promise<void>((resolve) => (wake = resolve));
+    // A call that outlived its task would add to the accumulators of the next task on this thread.
+    task.onEnd(async () => {
+      while (running > 0) await anyCallEnds();
+    });
 
     async function start(record: unknown): Promise<void> {
       const call: Call = { done: false };
@@ -37,7 +42,7 @@ const mappedAsync = defineOperator<{ f: (record: unknown) => unknown; concurrenc
 
     /** Waits for any call to end, and gives the results that are next in order. */
     function* progress(): Work<unknown[]> {
-      if (!failure && !calls[0]?.done) yield* wait(new Promise<void>((resolve) => (wake = resolve)));
+      if (!failure && !calls[0]?.done) yield* wait(anyCallEnds());
       if (failure) throw failure.error;
       const unfinished = calls.findIndex(({ done }) => !done);
       return calls.splice(0, unfinished < 0 ? calls.length : unfinished).map(({ value }) => value);

@@ -22,7 +22,7 @@ import { RangePartitioner } from './range-partitioner.js';
 export type PlacementChoice = (parents: readonly Layout[], jobs: JobRunner) => Placement | Promise<Placement>;
 
 /** A number of hash partitions, or a partitioner. */
-export type Partitioning<K = never> = number | Partitioner<K>;
+export type Partitioning<K = never> = number | Partitioner<NoInfer<K>>;
 
 function hashed(numPartitions: number): Placement {
   return { routing: { kind: 'hash', numPartitions }, partitioner: new HashPartitioner(numPartitions) };

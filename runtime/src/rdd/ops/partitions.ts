@@ -1,5 +1,5 @@
 import { Pacer } from '../../base/memory.js';
-import { eachBatch, fromIterable, isWait, type Stream, wait } from '../../base/stream.js';
+import { eachBatch, fromIterable, isThenable, type Stream, wait } from '../../base/stream.js';
 import { LineageNode, narrowOn } from '../../lineage/node.js';
 import { defineOperator, type Operation } from '../../lineage/operator.js';
 import { type AnyFunction, checkFunction, isAsync } from '../arguments.js';
@@ -53,7 +53,7 @@ const mappedWithIndex = defineOperator<PartitionFunction>(import.meta.url, 'mapp
 
 const visited = defineOperator<PartitionFunction>(import.meta.url, 'visited', (operation) =>
   callWithRecords(operation, [], function* (result) {
-    if (isWait(result)) yield* wait(result);
+    if (isThenable(result)) yield* wait(result);
     // A generator function does nothing until it is read.
     else if (Object.prototype.toString.call(result).endsWith('Generator]'))
       yield* eachBatch(streamed(result), () => {});

@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { basename } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { codeOf, invalidArgument, SparkError } from '../../base/errors.js';
@@ -6,6 +7,7 @@ import { fromAsyncIterable, isWait, type Stream, wait } from '../../base/stream.
 import { splitLines } from '../../fs/text-reader.js';
 import type { LineageNode } from '../../lineage/node.js';
 import { defineOperator } from '../../lineage/operator.js';
+import { addedOnDriver } from '../shared/spark-files.js';
 import { computeBy, oneToOne } from './build.js';
 import { toLine } from './save.js';
 
@@ -18,8 +20,11 @@ export interface PipeOptions {
 
 const STDERR_TAIL = 2000;
 
-const piped = defineOperator<PipeOptions & { words: string[] }>(import.meta.url, 'piped', function* ({ args, input }) {
-  const [program, ...rest] = args.words as [string, ...string[]];
+type Command = PipeOptions & { words: (string | { addedFile: string })[] };
+
+const piped = defineOperator<Command>(import.meta.url, 'piped', function* ({ args, input, task }) {
+  const words = args.words.map((word) => (typeof word === 'string' ? word : task.addedFile(word.addedFile)));
+  const [program, ...rest] = words as [string, ...string[]];
   const child = spawn(program, rest, { env: { ...process.env, ...args.env } });
   let complaints = '';
   child.stderr.setEncoding('utf8').on('data', (text: string) => {
@@ -75,8 +80,21 @@ function splitWords(command: string): string[] {
   return (command.match(word) ?? []).map((text) => text.replace(part, unquote));
 }
 
+/** Spark runs the command in the folder of the added files, so its users name them `./name`. */
+function markAddedFile(word: string): Command['words'][number] {
+  const name = basename(word);
+  const path = addedOnDriver.get(name);
+  return path !== undefined && (word === path || word === `./${name}`) ? { addedFile: name } : word;
+}
+
 export function pipe(parent: LineageNode, command: string | readonly string[], options: PipeOptions): LineageNode {
   const words = typeof command === 'string' ? splitWords(command) : command;
-  if (!Array.isArray(words) || words.length === 0) throw invalidArgument('pipe takes a command', command);
-  return oneToOne('pipe', parent, computeBy('pipe', piped, { ...options, words }, { waits: true }));
+  if (!Array.isArray(words) || !words[0] || !words.every((word) => typeof word === 'string')) {
+    throw invalidArgument('pipe takes a command, as a string or an array of strings', command);
+  }
+  return oneToOne(
+    'pipe',
+    parent,
+    computeBy('pipe', piped, { ...options, words: words.map(markAddedFile) }, { waits: true }),
+  );
 }

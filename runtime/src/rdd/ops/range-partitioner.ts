@@ -13,10 +13,10 @@ const SAMPLES_PER_RANGE = 100;
 const MAX_SAMPLES = 1e6;
 
 /** An RDD of pairs. */
-interface KeySource {
+export interface KeySource {
   /** @internal */
   readonly node: LineageNode;
-  readonly id: number;
+  collect(): Promise<(readonly [unknown, unknown])[]>;
 }
 
 /** Cuts the keys into ranges of about equal size, by a sample that is drawn at the first action that needs it. */

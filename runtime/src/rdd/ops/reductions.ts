@@ -2,7 +2,7 @@ import { describeValue, SparkError } from '../../base/errors.js';
 import { copier } from '../../codec/copies.js';
 import { type JobRunner, type LineageNode } from '../../lineage/node.js';
 import { defineOperator, type Operator } from '../../lineage/operator.js';
-import { type AnyFunction, checkCount, checkSynchronous } from '../arguments.js';
+import { type AnyFunction, checkCount, checkKeyFunction, checkSynchronous } from '../arguments.js';
 import { apply, step } from './build.js';
 import { Leaders } from './leaders.js';
 
@@ -124,7 +124,7 @@ export async function takeOrdered(
 ): Promise<unknown[]> {
   if (checkCount(`The number given to ${name}`, size) === 0) return [];
   const keyed = key !== undefined;
-  const source = keyed ? step(name, node, 'keyBy', key) : node;
+  const source = keyed ? step(name, node, 'keyBy', checkKeyFunction(name, key)) : node;
   const leaders = new Leaders(size, ascending);
   const run = partials<[unknown, unknown], Ranking & { keyed: boolean }>(name, source, leading, {
     size,

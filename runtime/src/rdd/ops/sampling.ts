@@ -93,6 +93,9 @@ export function sampleByKey(
   fractions: object,
   seed?: number,
 ): LineageNode {
+  if (typeof fractions !== 'object' || fractions === null) {
+    throw invalidArgument('sampleByKey takes a Map or an object with a fraction for each key', fractions);
+  }
   const byText = !(fractions instanceof Map);
   const entries: [unknown, number][] = fractions instanceof Map ? [...fractions] : Object.entries(fractions);
   for (const [, fraction] of entries) checkFraction(fraction, withReplacement);

@@ -44,10 +44,13 @@ const objectPart = defineOperator<undefined, string>(import.meta.url, 'objectPar
 /** `String()` would turn an object into `[object Object]`, and flatten nested arrays, so those are written as JSON. */
 export function toLine(record: unknown): string {
   if (typeof record !== 'object' || record === null) return String(record);
-  if (record instanceof Date) return record.toISOString();
+  if (record instanceof Date) return record.toJSON() ?? String(record);
   const ownText = typeof record.toString === 'function' && record.toString !== Object.prototype.toString;
   if (ownText && !Array.isArray(record) && !ArrayBuffer.isView(record)) return String(record);
-  return JSON.stringify(record, (_, value: unknown) => {
+  return JSON.stringify(record, function (this: Record<string, unknown>, key, value: unknown) {
+    // By now a Buffer's own `toJSON` has made it unlike the other byte arrays.
+    if (Buffer.isBuffer(this[key])) return [...this[key]];
+    if (value instanceof RegExp || value instanceof Error) return String(value);
     if (typeof value === 'bigint' || (typeof value === 'number' && !Number.isFinite(value))) return String(value);
     if (value instanceof Map || value instanceof Set || ArrayBuffer.isView(value))
       return [...(value as Iterable<unknown>)];

@@ -4,10 +4,10 @@ import { defineOperator } from '../../lineage/operator.js';
 import { asPair, fromEntries, toEntries } from '../../lineage/pairs.js';
 import { checkPartitionCount } from '../../lineage/partitioner.js';
 import { sortEntries } from '../../shuffle/sorter.js';
-import { type AnyFunction, checkFlag, checkSynchronous } from '../arguments.js';
+import { type AnyFunction, checkFlag, checkKeyFunction, checkSynchronous } from '../arguments.js';
 import { apply, computeBy, step } from './build.js';
 import { byKey, type PlacementChoice, placedLayout } from './partitioning.js';
-import { RangePartitioner } from './range-partitioner.js';
+import { type KeySource, RangePartitioner } from './range-partitioner.js';
 
 const sortedPairs = defineOperator<boolean>(import.meta.url, 'sortedPairs', ({ args: ascending, input, task }) =>
   mapBatches(sortEntries(task, input.entries(), ascending), fromEntries),
@@ -18,6 +18,8 @@ const sortedValues = defineOperator<boolean>(import.meta.url, 'sortedValues', ({
 );
 
 type KeyFunction = (key: unknown) => unknown;
+
+const checkKeyfunc = (name: string, f: AnyFunction) => checkSynchronous(name, checkKeyFunction(name, f)) as KeyFunction;
 
 const rankedPairs = (keyfunc: KeyFunction) => (pairs: unknown[]) =>
   pairs.map((pair) => [keyfunc(asPair(pair)[0]), pair]);
@@ -54,20 +56,20 @@ function rangeSort(name: string, pairs: LineageNode, operator: typeof sortedPair
   if (numPartitions !== undefined) checkPartitionCount(numPartitions);
   return new LineageNode(name, [pairs], async ([layout], jobs) => {
     const count = numPartitions ?? Math.max(1, layout!.numPartitions);
-    const placement = await new RangePartitioner(count, { node: pairs, id: pairs.id }, ascending).place(jobs);
+    const placement = await new RangePartitioner(count, { node: pairs } as KeySource, ascending).place(jobs);
     const sorted = placedLayout(placement, [shuffleOf(pairs, placement)], computation);
     return operator === sortedPairs ? sorted : { ...sorted, placement: undefined };
   });
 }
 
 export function sortBy(parent: LineageNode, key: AnyFunction, options: SortOptions): LineageNode {
-  return rangeSort('sortBy', step('sortBy', parent, 'keyBy', key), sortedValues, options);
+  return rangeSort('sortBy', step('sortBy', parent, 'keyBy', checkKeyFunction('sortBy', key)), sortedValues, options);
 }
 
 export function sortByKey(parent: LineageNode, options: SortOptions & { keyfunc?: AnyFunction }): LineageNode {
   const name = 'sortByKey';
   if (options.keyfunc === undefined) return rangeSort(name, parent, sortedPairs, options);
-  const keyfunc = checkSynchronous(name, options.keyfunc as KeyFunction);
+  const keyfunc = checkKeyfunc(name, options.keyfunc);
   return rangeSort(name, apply(name, parent, ranked, keyfunc), sortedValues, options);
 }
 
@@ -81,6 +83,6 @@ export function sortWithinPartitions(
   const computation =
     keyfunc === undefined
       ? computeBy(name, sortedPairs, ascending)
-      : computeBy(name, sortedByRank, { ascending, keyfunc: checkSynchronous(name, keyfunc as KeyFunction) });
+      : computeBy(name, sortedByRank, { ascending, keyfunc: checkKeyfunc(name, keyfunc) });
   return byKey(name, [parent], choice, computation);
 }
