@@ -41,6 +41,7 @@ export class Application implements Engine, Broadcaster {
   readonly #started: Promise<void>;
   #backend: Backend | undefined;
   #executorFailures = 0;
+  #lastLoss: string | undefined;
   /** Why no action can run any more. */
   #dead: Error | undefined;
   #stopping: Promise<void> | undefined;
@@ -59,7 +60,8 @@ export class Application implements Engine, Broadcaster {
       added: (link) => this.#executorAdded(link),
       removed: (executorId, reason) => {
         this.listeners.emit('onExecutorRemoved', { executorId, reason });
-        this.#coordinator.executorLost(executorId, reason);
+        // A connection closes before the cluster can say why, so the reason that is known is the one before.
+        this.#coordinator.executorLost(executorId, this.#lastLoss ? `${reason} (${this.#lastLoss})` : reason);
       },
       fellSilent: (executorId, reason) => {
         this.#backend?.manager?.removeExecutor(executorId);
@@ -157,8 +159,8 @@ export class Application implements Engine, Broadcaster {
     const jobs: JobRunner = {
       settings: this.configuration.settings,
       run: async <T>(node: LineageNode, chosen?: readonly number[]) => {
-        await this.#started;
-        // These two may be waiting for a job of another action's, which this one's signal does not end.
+        // These waits may be shared with other actions, so this one's signal does not end them.
+        await unlessAborted(this.#started, signal);
         const { numPartitions } = await unlessAborted(node.resolve(jobs), signal);
         for (const ancestor of parentsFirst(node, parentsOf)) {
           if (ancestor.checkpoint && !ancestor.isBeingCutBy(jobs))
@@ -212,6 +214,7 @@ export class Application implements Engine, Broadcaster {
     if (this.stopped) return;
     log.warn(`Executor ${executorId} was lost: ${reason}`);
     this.#links.remove(executorId, reason);
+    this.#lastLoss = `earlier, executor ${executorId} was lost: ${reason}`;
     const limit = this.configuration.maxExecutorFailures;
     if (++this.#executorFailures < limit) return;
     this.#executorFailures = 0;

@@ -34,8 +34,10 @@ export class TaskThread {
     const { port1, port2 } = new MessageChannel();
     this.#port = port1.on('message', (request: Request) => this.#serve(request));
     const workerData: ThreadSetup = { ...shared, port: port2, signals: this.#signals };
-    // The program's own flags, such as a TypeScript loader's, are of no use to compiled code and slow its start.
-    const options = { workerData, transferList: [port2], resourceLimits, env, execArgv: [] };
+    // The program's other flags, such as a TypeScript loader's, are of no use to compiled code and slow its start.
+    const execArgv = process.execArgv.filter((flag) => /^--(cpu|heap)-prof($|-\w+=)/.test(flag));
+    // The thread writes to the standard streams by itself, so nothing needs piping to this thread's.
+    const options = { workerData, transferList: [port2], resourceLimits, env, execArgv, stdout: true, stderr: true };
     this.#worker = new Worker(new URL('./thread/main.js', import.meta.url), options);
     let crash: unknown;
     this.#worker.on('message', (report: TaskReport) => this.#end(report));

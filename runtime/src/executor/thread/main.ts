@@ -28,7 +28,7 @@ async function run(spec: TaskSpec, folder: string): Promise<TaskReport> {
     stages.set(spec.planKey, stage);
     return await runTask(thread, stage, spec, folder);
   } catch (error) {
-    return { taskId: spec.taskId, outcome: thread.host.isKilled() ? { kind: 'killed' } : outcomeOfError(error) };
+    return { taskId: spec.taskId, outcome: thread.host.isKilled() ? { kind: 'killed' } : outcomeOfError(error, spec) };
   } finally {
     thread.host.endTask();
   }

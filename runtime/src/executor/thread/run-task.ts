@@ -60,10 +60,13 @@ function* gatherResult(task: Task, root: Input): Work<Product> {
   return { outcome: { kind: 'succeeded' }, result: joinChunks(frames) };
 }
 
-export function outcomeOfError(error: unknown): TaskOutcome {
+export function outcomeOfError(error: unknown, { stageAttempt }: TaskSpec): TaskOutcome {
   if (error instanceof InputMissing) return { kind: 'inputMissing', shuffleId: error.shuffleId };
   if (error instanceof FetchFailed) {
-    const { shuffleId, block, unreachable, message } = error;
+    const { shuffleId, block, message } = error;
+    // A reader stops at the first damaged output. A second one condemns the executor's others, or a bad disk
+    // would use up the stage's attempts one output at a time.
+    const unreachable = error.unreachable || stageAttempt > 0;
     return { kind: 'fetchFailed', shuffleId, mapIndex: block.mapIndex, mapTaskId: block.taskId, unreachable, message };
   }
   const retryable = !(error instanceof SparkError && FINAL_ERRORS.includes(error.errorClass));
