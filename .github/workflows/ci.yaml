@@ -25,8 +25,11 @@ jobs:
       - uses: actions/setup-node@v4
         with: { node-version: '${{ matrix.node }}', cache: npm }
       - run: sudo apt-get update && sudo apt-get install -y redis-server
+      # The full-disk test mounts a small file system in a user namespace.
+      - run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - run: npm ci
       - run: npm test
+      - run: npm run test:install
       - run: npm run lint && npm run format:check && npm run typecheck
 
   e2e:
