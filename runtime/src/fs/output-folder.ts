@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { codeOf, SparkError } from '../base/errors.js';
+import { codeOf, messageOf, SparkError } from '../base/errors.js';
 import { FileWriter } from './files.js';
 import { statIfAny } from './listing.js';
 import { TemporaryFolder } from './temporary-folder.js';
@@ -18,7 +18,7 @@ export async function writeOutputFolder(
   runTasks: (staging: string) => Promise<string[]>,
 ): Promise<string[]> {
   await refuseExisting(path);
-  const staging = new TemporaryFolder(join(dirname(path), `.${basename(path).slice(0, 64)}.sparklet-`));
+  const staging = stagingFor(path);
   try {
     const attempts = await runTasks(staging.path);
     const names = attempts.map((_, partition) => `part-${String(partition).padStart(5, '0')}${extension}`);
@@ -34,6 +34,15 @@ export async function writeOutputFolder(
     return names.map((name) => join(path, name));
   } finally {
     staging.remove();
+  }
+}
+
+function stagingFor(path: string): TemporaryFolder {
+  try {
+    return new TemporaryFolder(join(dirname(path), `.${basename(path).slice(0, 64)}.sparklet-`));
+  } catch (cause) {
+    const why = ['EEXIST', 'ENOTDIR'].includes(codeOf(cause) ?? '') ? 'a part of its path is a file' : messageOf(cause);
+    throw new SparkError('INVALID_PATH', `The output folder ${path} cannot be made: ${why}.`, { cause });
   }
 }
 

@@ -54,12 +54,13 @@ function looksLikeUtf16(head: Buffer): boolean {
 /** Turns chunks that are cut anywhere into text. Call it with no chunk at the end. */
 export type ChunkDecoder = (chunk?: Buffer) => string;
 
-export function chunkDecoder(path: string, encoding: string, options: TextOptions): ChunkDecoder {
+/** `offset` is where in the text the first chunk lies, in bytes. */
+export function chunkDecoder(path: string, encoding: string, options: TextOptions, offset: number): ChunkDecoder {
   const fatal = options.malformed !== 'replace';
-  const malformed = () =>
+  const malformed = (where = '') =>
     new SparkError(
       'MALFORMED_CHARACTER_CODING',
-      `${path} has bytes that are not valid ${encoding.toUpperCase()}. Name its encoding, as in ` +
+      `${path} has bytes that are not valid ${encoding.toUpperCase()}${where}. Name its encoding, as in ` +
         `{ encoding: 'windows-1252' }, or pass { malformed: 'replace' } to read them as U+FFFD.`,
     );
   if (encoding !== 'utf-8') {
@@ -77,8 +78,14 @@ export function chunkDecoder(path: string, encoding: string, options: TextOption
     let bytes = !chunk ? unfinished : unfinished.length === 0 ? chunk : Buffer.concat([unfinished, chunk]);
     const end = chunk ? endOfWholeCharacters(bytes) : bytes.length;
     [bytes, unfinished] = [bytes.subarray(0, end), bytes.subarray(end)];
+    const start = offset;
+    offset += end;
     if (isAscii(bytes)) return bytes.toString('latin1');
-    if (fatal && !isUtf8(bytes)) throw malformed();
+    if (fatal && !isUtf8(bytes)) {
+      const repaired = Buffer.from(bytes.toString('utf8'));
+      const at = repaired.findIndex((byte, i) => byte !== bytes[i]);
+      throw malformed(`, at byte ${start + at}`);
+    }
     return bytes.toString('utf8');
   };
 }

@@ -26,7 +26,7 @@ export function* readText(split: FileSplit, options: TextOptions): Stream<string
   const chunks = (function* () {
     for (const chunk of readChunks(path, start, end, CHUNK_BYTES)) yield [chunk];
   })();
-  yield* decode(path, chunks, options, start === 0 ? undefined : chunkDecoder(path, encoding, options));
+  yield* decode(path, chunks, options, start === 0 ? undefined : chunkDecoder(path, encoding, options, start));
 }
 
 /** Where the first line that starts after `position` does. Neighbouring splits both ask this, and so they meet. */
@@ -48,7 +48,7 @@ function* decode(path: string, chunks: Stream<Buffer>, options: TextOptions, dec
   let head = Buffer.alloc(0);
   const begin = (): string => {
     const { name, markBytes } = detectEncoding(path, head, options);
-    decoder = chunkDecoder(path, name, options);
+    decoder = chunkDecoder(path, name, options, markBytes);
     return decoder(head.subarray(markBytes));
   };
   for (const step of chunks) {

@@ -56,8 +56,12 @@ export function checkFunction<F>(method: string, f: F): F {
 
 /** For a function whose result is used at once, where a promise would be combined as if it were the value. */
 export function checkSynchronous<F>(method: string, f: F): F {
-  if (!isAsync(checkFunction(method, f))) return f;
-  throw new SparkError(
+  if (isAsync(checkFunction(method, f))) throw notAwaited(method);
+  return f;
+}
+
+export function notAwaited(method: string): SparkError {
+  return new SparkError(
     'INVALID_PARAMETER_VALUE',
     `${method} does not await its function, so that cannot be async. Do the waiting in an earlier map or mapAsync.`,
   );

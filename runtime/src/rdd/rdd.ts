@@ -241,7 +241,7 @@ export class RDD<T> {
 
   // By key
 
-  /** Combines each key's values, on the map side first. `f` may change and return its first argument. */
+  /** Combines each key's values, on the map side first. `f` may change its first argument if no other record shares it. */
   reduceByKey<K, V extends [unknown]>(
     this: RDD<t.Pair<K, V>>,
     f: t.Merging<t.Grown<V>>,

@@ -165,6 +165,11 @@ describe.each([
     expect(await read(file(legacy), { malformed: 'replace' })).toEqual(['caf\ufffd \ufffd']);
   });
 
+  test('a bad byte is located', async () => {
+    const bytes = Buffer.concat([Buffer.from(`\ufeff${'é\n'.repeat(50_000)}`), legacy]);
+    await fails(() => read(file(bytes), 3), MALFORMED, 'at byte 150006.');
+  });
+
   test('nothing is guessed', async () => {
     await fails(() => read(file(legacy)), MALFORMED, 'encoding');
     await fails(() => read(file(Buffer.from('€').subarray(0, 2))), MALFORMED);

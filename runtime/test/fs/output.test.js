@@ -99,6 +99,7 @@ describe('text output', () => {
       await fails(() => sc.textFile(input).saveAsTextFile(path), 'PATH_ALREADY_EXISTS');
       await fails(() => sc.textFile(input).saveAsObjectFile(path), 'PATH_ALREADY_EXISTS');
     }
+    await fails(() => sc.range(1).saveAsTextFile(join(input, 'a/out')), 'INVALID_PATH', 'is a file');
     expect(contents(input)).toEqual({ a: 'precious' });
   });
 

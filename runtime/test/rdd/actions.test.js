@@ -178,6 +178,11 @@ describe('statistics', () => {
     await fails(() => gappy([0, Infinity]).histogram(2), BAD, 'infinite');
   });
 
+  test('even buckets have round edges', async () => {
+    const tenths = upTo(11).map((n) => n / 10);
+    expect(await sc.parallelize(tenths).histogram(10)).toEqual([tenths, [1, 1, 1, 1, 1, 1, 1, 1, 1, 2]]);
+  });
+
   test.each([1000, 200_000])('countApproxDistinct of %i values is within three standard errors', async (count) => {
     const twice = sc.range(count * 2).map((n) => `user${n % count}`);
     expect(Math.abs((await twice.countApproxDistinct(0.01)) / count - 1)).toBeLessThan(0.03);
@@ -237,5 +242,6 @@ test('bad arguments reject the promise', async () => {
   }
   await fails(() => rdd.map(String).sum(), 'NOT_A_NUMBER', 'map(Number)');
   await fails(() => rdd.map(BigInt).mean(), 'NOT_A_NUMBER', 'reduce');
+  await fails(() => sc.range(0, 3, 1, 3).reduce((a, b) => Promise.resolve(a + b)), BAD, 'cannot be async');
   await fails(() => rdd.countByKey(), 'NOT_A_PAIR');
 });

@@ -396,6 +396,15 @@ describe('partitioning and order', () => {
     ]);
   });
 
+  test("a RangePartitioner's subclass is refused, not passed over", async () => {
+    class First extends RangePartitioner {
+      getPartition() {
+        return 0;
+      }
+    }
+    await fails(() => keyed([1]).partitionBy(new First(2, keyed([1]))), 'TASK_NOT_SERIALIZABLE');
+  });
+
   test('a comparator is not taken for a key function', async () => {
     const comparator = (a, b) => a - b;
     const rdd = keyed([2, 1]);

@@ -59,7 +59,9 @@ export function choosePlacement(
   }
   const numPartitions = checkPartitionCount(given.numPartitions);
   if (given.getPartition === HashPartitioner.prototype.getPartition) return byCount(numPartitions);
-  if (given instanceof RangePartitioner) return (_, jobs) => given.place(jobs);
+  if (given instanceof RangePartitioner && given.getPartition === RangePartitioner.prototype.getPartition) {
+    return (_, jobs) => given.place(jobs);
+  }
   const shipment = ship(name, given)!;
   return () => ({ routing: { kind: 'custom', numPartitions, code: shipment.bytes }, partitioner: given, shipment });
 }

@@ -1,8 +1,9 @@
 import { describeValue, SparkError } from '../../base/errors.js';
+import { isThenable } from '../../base/stream.js';
 import { copier } from '../../codec/copies.js';
 import { type JobRunner, type LineageNode } from '../../lineage/node.js';
 import { defineOperator, type Operator } from '../../lineage/operator.js';
-import { type AnyFunction, checkCount, checkKeyFunction, checkSynchronous } from '../arguments.js';
+import { type AnyFunction, checkCount, checkKeyFunction, checkSynchronous, notAwaited } from '../arguments.js';
 import { apply, step } from './build.js';
 import { Leaders } from './leaders.js';
 
@@ -71,7 +72,11 @@ export const reduced = defineOperator<Combine>(import.meta.url, 'reduced', funct
 
 export function reduceAll(name: string, values: unknown[], f: Combine): unknown {
   if (values.length === 0) throw emptyCollection(name);
-  return values.reduce((a, b) => f(a, b));
+  return values.reduce((a, b) => {
+    const result = f(a, b);
+    if (isThenable(result)) throw notAwaited(name);
+    return result;
+  });
 }
 
 export async function reduce(jobs: JobRunner, node: LineageNode, f: Combine): Promise<unknown> {

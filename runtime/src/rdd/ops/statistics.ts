@@ -55,13 +55,13 @@ async function evenEdges(jobs: JobRunner, node: LineageNode, buckets: number): P
   if (measures.count() === 0) throw emptyCollection('histogram');
   const [min, max] = [measures.min(), measures.max()];
   if (min === max || buckets === 1) return [min, max];
-  if (!Number.isFinite(max - min)) {
+  if (!Number.isFinite((max - min) * buckets)) {
     throw new SparkError(
       'INVALID_PARAMETER_VALUE',
       'Even buckets cannot span infinite values. Give histogram the edges.',
     );
   }
-  return [...upTo(buckets).map((bucket) => min + bucket * ((max - min) / buckets)), max];
+  return [...upTo(buckets).map((bucket) => min + (bucket * (max - min)) / buckets), max];
 }
 
 function checkEdges(edges: readonly number[]): number[] {
