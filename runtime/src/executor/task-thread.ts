@@ -6,7 +6,7 @@ import { log } from '../base/log.js';
 import { type Reply, replyTo, type Request } from '../rpc/peer.js';
 import type { TaskOutcome } from '../scheduler/protocol.js';
 import type { TaskReport, TaskSpec } from './protocol.js';
-import { type HostApi, SIGNAL, type ThreadMessage, type ThreadSetup } from './thread/protocol.js';
+import { type HostApi, SIGNAL, type ThreadMessage, type ThreadReport, type ThreadSetup } from './thread/protocol.js';
 
 export type SharedSetup = Omit<ThreadSetup, 'port' | 'signals'>;
 
@@ -40,7 +40,10 @@ export class TaskThread {
     const options = { workerData, transferList: [port2], resourceLimits, env, execArgv, stdout: true, stderr: true };
     this.#worker = new Worker(new URL('./thread/main.js', import.meta.url), options);
     let crash: unknown;
-    this.#worker.on('message', (report: TaskReport) => this.#end(report));
+    this.#worker.on('message', ({ leftRunning, ...report }: ThreadReport) => {
+      if (leftRunning) void this.terminate();
+      this.#end(report);
+    });
     this.#worker.on('error', (error) => {
       this.alive = false;
       crash = error;

@@ -150,7 +150,10 @@ describe.each(['local[2,2]', CLUSTER])('on %s', (master) => {
 describe('on one thread', () => {
   const sc = useContext('local[1,2]');
 
-  test("calls that a failed mapAsync task left under way do not count for the thread's next task", async () => {
+  test.each([
+    ['mapAsync', (rdd, call) => rdd.mapAsync(call).count()],
+    ['Promise.all', (rdd, call) => rdd.foreachPartition((records) => Promise.all(Array.from(records, call)))],
+  ])("calls that a failed task's %s left under way do not count for the next task", async (_, act) => {
     const seen = sc.longAccumulator();
     const call = async (n) => {
       const first = TaskContext.get().attemptNumber() === 0;
@@ -158,7 +161,7 @@ describe('on one thread', () => {
       await sleep(first ? 150 : 300);
       seen.add(1);
     };
-    await sc.range(4).mapAsync(call).count();
+    await act(sc.range(4), call);
     expect(seen.value).toBe(4);
   });
 });

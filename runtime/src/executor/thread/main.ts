@@ -2,9 +2,9 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { setLogLevel } from '../../base/log.js';
 import { CORE } from '../../base/settings/core.js';
 import { Settings } from '../../base/settings/settings.js';
-import type { TaskReport, TaskSpec } from '../protocol.js';
+import type { TaskSpec } from '../protocol.js';
 import { Host } from './host.js';
-import type { ThreadMessage, ThreadSetup } from './protocol.js';
+import type { ThreadMessage, ThreadReport, ThreadSetup } from './protocol.js';
 import { outcomeOfError, runTask } from './run-task.js';
 import { loadStage, type Stage } from './stages.js';
 import { writeStdioDirectly } from './stdio.js';
@@ -22,13 +22,15 @@ const thread: ThreadState = {
   broadcasts: new Map(),
 };
 
-async function run(spec: TaskSpec, folder: string): Promise<TaskReport> {
+async function run(spec: TaskSpec, folder: string): Promise<ThreadReport> {
   try {
     const stage = stages.get(spec.planKey) ?? (await loadStage(thread.host, spec.planKey));
     stages.set(spec.planKey, stage);
     return await runTask(thread, stage, spec, folder);
   } catch (error) {
-    return { taskId: spec.taskId, outcome: thread.host.isKilled() ? { kind: 'killed' } : outcomeOfError(error, spec) };
+    const outcome = thread.host.isKilled() ? ({ kind: 'killed' } as const) : outcomeOfError(error, spec);
+    const leftRunning = process.getActiveResourcesInfo().some((kind) => kind !== 'MessagePort');
+    return { taskId: spec.taskId, outcome, leftRunning };
   } finally {
     thread.host.endTask();
   }

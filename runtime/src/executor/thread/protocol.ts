@@ -4,7 +4,7 @@ import type { BlockId } from '../../scheduler/protocol.js';
 import type { ByteRange } from '../../shuffle/files.js';
 import type { FetchResult, ShuffleBlock } from '../../shuffle/reader.js';
 import type { BlockData } from '../../storage/block-store.js';
-import type { TaskSpec } from '../protocol.js';
+import type { TaskReport, TaskSpec } from '../protocol.js';
 
 /** What a task thread is started with. */
 export interface ThreadSetup {
@@ -44,4 +44,12 @@ export interface HostApi {
   commitBlock(block: BlockId, updates: Uint8Array | undefined): Promise<BlockData>;
   abortBlock(block: BlockId): void;
   dropDamagedBlock(block: BlockId): Promise<void>;
+}
+
+export interface ThreadReport extends TaskReport {
+  /**
+   * The task failed with timers or requests under way, as when one promise of a `Promise.all` rejects. The thread has
+   * to go, or their callbacks would add to the accumulators of its next task.
+   */
+  readonly leftRunning?: boolean;
 }
