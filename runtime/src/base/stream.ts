@@ -68,9 +68,14 @@ export function* fromIterable<T>(result: unknown, pacer: Pacer, source: string):
     for (let at = 0; at < items.length; at += 1024) yield items.slice(at, at + 1024) as T[];
   } else if (typeof items?.[Symbol.iterator] === 'function') {
     let batch: T[] = [];
+    let previous: T | undefined;
+    let reuses = false;
     for (const item of items) {
-      if (batch.push(item) < pacer.size) continue;
-      pacer.adjust();
+      // A generator that changes and yields one object over and over shows it by its second, before any are batched.
+      reuses ||= typeof item === 'object' && item === previous && item !== null;
+      previous = item;
+      if (batch.push(item) < pacer.size && !reuses) continue;
+      if (!reuses) pacer.adjust();
       yield batch;
       batch = [];
     }

@@ -6,34 +6,62 @@ import { hashKey, keysEqual, scramble } from './keys.js';
  */
 export class KeyIndex {
   readonly keys: unknown[] = [];
-  /** Open addressing. A slot is two numbers: the key's hash, and its index plus one. */
+  /**
+   * Open addressing. A slot is two numbers: the key's hash, and an entry, which is its index plus one. The entry is
+   * negative for a 32-bit integer. Such a key is its own hash, so finding it touches no memory but the slot.
+   */
   #slots = new Int32Array(2 * 16);
 
   /** The key's index; for a new key that is the number of keys before it. */
   add(key: unknown): number {
-    const hash = hashKey(key);
-    const at = this.#probe(key, hash);
+    const integer = isInteger(key);
+    const hash = integer ? key | 0 : hashKey(key);
+    const at = integer ? this.#integerSlot(hash) : this.#slot(key, hash);
     const slots = this.#slots;
-    if (slots[at + 1] !== 0) return slots[at + 1]! - 1;
+    if (slots[at + 1] !== 0) return Math.abs(slots[at + 1]!) - 1;
     const size = this.keys.push(key);
     slots[at] = hash;
-    slots[at + 1] = size;
+    slots[at + 1] = integer ? -size : size;
     if (size * 4 > slots.length) this.#grow();
     return size - 1;
   }
 
   /** The key's index, or -1. */
   find(key: unknown): number {
-    return this.#slots[this.#probe(key, hashKey(key)) + 1]! - 1;
+    const at = isInteger(key) ? this.#integerSlot(key | 0) : this.#slot(key, hashKey(key));
+    return Math.abs(this.#slots[at + 1]!) - 1;
+  }
+
+  /** `find` for each key of `key, value, …`. */
+  findAll(entries: readonly unknown[]): Int32Array {
+    const found = new Int32Array(entries.length / 2);
+    const slots = this.#slots;
+    const mask = slots.length - 2;
+    // This pass only draws the slots into the processor's cache. No read waits for another, so many overlap.
+    for (let i = 0; i < found.length; i++) {
+      const key = entries[2 * i];
+      if (isInteger(key)) found[i] = slots[scramble(key) & mask]!;
+    }
+    for (let i = 0; i < found.length; i++) found[i] = this.find(entries[2 * i]);
+    return found;
   }
 
   /** The key's slot, or the empty one where it belongs. */
-  #probe(key: unknown, hash: number): number {
+  #slot(key: unknown, hash: number): number {
     const slots = this.#slots;
     const mask = slots.length - 2;
     for (let at = scramble(hash) & mask; ; at = (at + 2) & mask) {
       const entry = slots[at + 1]!;
-      if (entry === 0 || (slots[at] === hash && keysEqual(this.keys[entry - 1], key))) return at;
+      if (entry === 0 || (slots[at] === hash && entry > 0 && keysEqual(this.keys[entry - 1], key))) return at;
+    }
+  }
+
+  #integerSlot(key: number): number {
+    const slots = this.#slots;
+    const mask = slots.length - 2;
+    for (let at = scramble(key) & mask; ; at = (at + 2) & mask) {
+      const entry = slots[at + 1]!;
+      if (entry === 0 || (slots[at] === key && entry < 0)) return at;
     }
   }
 
@@ -50,3 +78,5 @@ export class KeyIndex {
     }
   }
 }
+
+const isInteger = (key: unknown): key is number => typeof key === 'number' && (key | 0) === key;

@@ -47,8 +47,7 @@ export class Aggregator {
 
   #spill(): void {
     const buckets = (this.#buckets ??= new Buckets(this.task, this.depth));
-    const { keys, combiners } = this.#table;
-    for (let i = 0; i < keys.length; i++) buckets.write(keys[i], combiners[i]);
+    this.#table.forEach((key, combiner) => buckets.write(key, combiner));
     this.#table = new CombinerTable();
   }
 }

@@ -76,7 +76,9 @@ function* hashJoin(task: TaskScope, probe: JoinSide, build: JoinSide, swapped: b
 
 function* probeTable(table: BuildTable, probe: JoinSide, buildOuter: boolean, swapped: boolean): Stream {
   const { index, values, first, next } = table;
-  const matched = new Uint8Array(first.length);
+  const matched = new Uint8Array(buildOuter ? first.length : 0);
+  // Then a key's index is its value's, and the chains need not be read.
+  const unique = values.length === first.length;
   let out: unknown[] = [];
   const emit = (key: unknown, probed: unknown, built: unknown) =>
     out.push([key, swapped ? [built, probed] : [probed, built]]) >= BATCH;
@@ -87,15 +89,16 @@ function* probeTable(table: BuildTable, probe: JoinSide, buildOuter: boolean, sw
   };
   // A function of its own, and not this generator's loop, is what V8 gets to optimise early.
   function* probeBatch(entries: unknown[]): Stream {
+    const found = index.findAll(entries);
     for (let i = 0; i < entries.length; i += 2) {
       const key = entries[i];
-      const at = index.find(key);
+      const at = found[i >> 1]!;
       if (at < 0) {
         if (probe.outer) emit(key, entries[i + 1], null);
         continue;
       }
-      matched[at] = 1;
-      for (let value = first[at]!; value >= 0; value = next[value]!) {
+      if (buildOuter) matched[at] = 1;
+      for (let value = unique ? at : first[at]!; value >= 0; value = unique ? -1 : next[value]!) {
         if (emit(key, entries[i + 1], values[value])) yield take();
       }
     }

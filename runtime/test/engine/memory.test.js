@@ -5,7 +5,7 @@ import { KeyIndex } from '#runtime/codec/key-index';
 import { splitLines } from '#runtime/fs/text-reader';
 import { filesIn, startContext } from '../support/context.js';
 
-/** About 50 MB is left for data, and a heap of over 80 MB fails the task. */
+/** About 45 MB is left for data, and a heap of over 80 MB fails the task. */
 const SMALL = { 'spark.driver.memory': '224m' };
 const COUNT = 120_000;
 
@@ -136,4 +136,13 @@ test('a partition that MEMORY_ONLY cannot hold is computed once for each use, wh
   const cached = pairs.map((pair) => (computed.add(1), pair)).cache();
   const sum = (COUNT * (COUNT - 1)) / 2;
   expect([await cached.keys().sum(), await cached.keys().sum(), computed.value]).toEqual([sum, sum, 2 * COUNT]);
+});
+
+test('a generator may yield one object again and again to a step that reads it', async () => {
+  const { sc } = startContext('local[1]');
+  const rows = sc.range(0, 2000, 1, 1).mapPartitions(function* (numbers) {
+    const row = {};
+    for (row.n of numbers) yield row;
+  });
+  expect(await rows.map(({ n }) => n).sum()).toBe(1_999_000);
 });

@@ -55,8 +55,8 @@ const partlyCombined = defineOperator<Recipe>(import.meta.url, 'partlyCombined',
   let table = new CombinerTable();
   let file: SpillFile | undefined;
   const setAside = () => {
-    file ??= new SpillFile(task);
-    for (let i = 0; i < table.keys.length; i++) file.writeEntry(table.keys[i], table.combiners[i]);
+    const spill = (file ??= new SpillFile(task));
+    table.forEach((key, combiner) => spill.writeEntry(key, combiner));
     table = new CombinerTable();
   };
   const pacer = new Pacer();

@@ -17,7 +17,7 @@ async function gather(jobs: JobRunner, pairs: LineageNode, merge: Combining['add
   for (const records of (await jobs.run(pairs)).partitions) {
     for (const record of records) table.insert(...asPair(record), identity, merge);
   }
-  return new Map(table.keys.map((key, i) => [key, table.combiners[i]]));
+  return new Map(table.keys.map((key, i) => [key, table.combiner(i)]));
 }
 
 export function collectAsMap(jobs: JobRunner, pairs: LineageNode): Promise<Map<unknown, unknown>> {
