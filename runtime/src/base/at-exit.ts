@@ -5,28 +5,35 @@ const actions = new Set<() => void>();
 
 /** Runs a synchronous `action` when the process exits or a signal ends it. Returns a function that withdraws it. */
 export function atExit(action: () => void): () => void {
-  if (actions.size === 0) listen('on');
   actions.add(action);
+  if (actions.size === 1) updateListeners();
   return () => {
-    if (actions.delete(action) && actions.size === 0) listen('off');
+    if (actions.delete(action) && actions.size === 0) updateListeners();
   };
 }
 
-function listen(method: 'on' | 'off'): void {
-  process[method]('exit', runAll);
-  for (const signal of SIGNALS) process[method](signal, onSignal);
+/** Listening first, this sees the program's `once` listeners before Node has removed them. */
+function updateListeners(): void {
+  process.off('exit', runAll);
+  for (const signal of SIGNALS) process.off(signal, onSignal);
+  if (actions.size === 0) return;
+  process.on('exit', runAll);
+  for (const signal of SIGNALS) process.prependListener(signal, onSignal);
 }
 
 function runAll(): void {
   const latestFirst = [...actions].reverse();
   actions.clear();
-  listen('off');
+  updateListeners();
   for (const action of latestFirst) action();
 }
 
-function onSignal(signal: (typeof SIGNALS)[number]): void {
-  // A program that handles the signal decides for itself whether to exit.
-  if (process.listenerCount(signal) > 1) return;
+function onSignal(signal: NodeJS.Signals): void {
+  if (process.listenerCount(signal) > 1) {
+    // The other listeners decide. Some end the process only if they are alone, so they must not see this one.
+    process.off(signal, onSignal);
+    return process.nextTick(updateListeners);
+  }
   runAll();
   process.kill(process.pid, signal);
   // The first process of a container survives a signal that it does not handle.

@@ -32,14 +32,6 @@ export function* wait<T>(promise: PromiseLike<T>): Work<T> {
   return outcome.value;
 }
 
-export async function complete<R>(work: Work<R>): Promise<R> {
-  for (;;) {
-    const step = work.next();
-    if (step.done) return step.value;
-    await step.value;
-  }
-}
-
 export function* eachBatch<T>(stream: Stream<T>, consume: (batch: T[]) => void): Work {
   for (const step of stream) {
     if (isWait(step)) yield step;

@@ -4,7 +4,7 @@ import type { Settings } from '../base/settings/settings.js';
 export interface ClusterManager {
   /** Keeps this many executors running or starting, and replaces those that die. It never ends one that runs. */
   requestExecutors(total: number): void;
-  /** The executor has reached the driver, which watches over it from now on. */
+  /** The executor is ready for tasks. */
   executorRegistered?(executorId: string): void;
   /** Ends an executor, even a frozen one. It is replaced if the total asks for that. */
   removeExecutor(executorId: string): void;

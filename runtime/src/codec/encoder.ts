@@ -1,4 +1,5 @@
 import { packValue } from '../closure/index.js';
+import { hasHiddenProperties } from './keys.js';
 import { type ClassCache, ShapeTable } from './shape-table.js';
 import { BINARY_TYPES, PAYLOAD_HEADER, SMALL_INT_LIMIT, Tag } from './tags.js';
 
@@ -188,11 +189,12 @@ export class Encoder {
 
   #properties(object: object, prototype: object, depth: number): void {
     const keys = Object.keys(object);
-    const shape = this.#shapes.indexOf(prototype, keys);
+    const shape = this.#shapes.indexOf(object, prototype, keys);
     if (shape >= 0) {
       this.#sized(Tag.Shaped, shape);
       for (const key of keys) this.#value((object as Record<string, unknown>)[key], depth);
-    } else if (prototype === Object.prototype) this.#entries(Tag.Dictionary, Object.entries(object), depth);
+    } else if (prototype === Object.prototype && !hasHiddenProperties(object, keys))
+      this.#entries(Tag.Dictionary, Object.entries(object), depth);
     else this.#packed(object);
   }
 

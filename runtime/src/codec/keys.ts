@@ -61,11 +61,18 @@ function hashOther(key: unknown, depth: number): number {
     for (const item of key) hash = (hash + scramble(hashPart(item, depth))) | 0;
   } else if (Object.prototype.toString.call(key) === '[object Object]') {
     const fields = key as Record<string, unknown>;
-    for (const name of Object.keys(fields)) {
+    const names = Object.keys(fields);
+    if (hasHiddenProperties(fields, names)) throw invalidKey('an object with symbol or non-enumerable properties');
+    for (const name of names) {
       hash = (hash + inOrder(hashString(name), hashPart(fields[name], depth))) | 0;
     }
   } else throw invalidKey(describeValue(key));
   return hash;
+}
+
+/** Whether the object has more than `names`, which `Object.keys` gave. */
+export function hasHiddenProperties(object: object, names: readonly string[]): boolean {
+  return Reflect.ownKeys(object).length > names.length;
 }
 
 /** An array or a typed array. */

@@ -1,4 +1,5 @@
 import { packClass } from '../closure/index.js';
+import { hasHiddenProperties } from './keys.js';
 import type { ShapeEntry } from './tags.js';
 
 /** Objects with more keys, or plain objects past this many shapes, are in use as dictionaries. */
@@ -21,8 +22,9 @@ export class ShapeTable {
   constructor(private readonly classes: ClassCache) {}
 
   /** Gives -1 for an object that needs another encoding. */
-  indexOf(prototype: object, keys: readonly string[]): number {
+  indexOf(object: object, prototype: object, keys: readonly string[]): number {
     const plain = prototype === Object.prototype;
+    if (!plain && hasHiddenProperties(object, keys)) return -1;
     if (plain && keys.length > MAX_KEYS) return -1;
     const full = plain && this.#entries.length >= MAX_SHAPES;
     let branch = this.#roots.get(prototype);
@@ -38,7 +40,11 @@ export class ShapeTable {
       }
       branch = child;
     }
-    if (branch.index < 0) branch.index = this.#entries.push(plain ? [keys] : [keys, this.#packed(prototype)]) - 1;
+    if (branch.index < 0) {
+      // To keep plain objects quick, only the first of each shape is searched.
+      if (plain && hasHiddenProperties(object, keys)) return -1;
+      branch.index = this.#entries.push(plain ? [keys] : [keys, this.#packed(prototype)]) - 1;
+    }
     return branch.index;
   }
 

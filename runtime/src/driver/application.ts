@@ -53,10 +53,7 @@ export class Application implements Engine, Broadcaster {
       : new MemoryRegistry();
     const scheduler = new Scheduler(configuration.scheduler);
     this.#links = new ExecutorLinks({
-      greeted: (executorId) => {
-        this.#backend?.manager?.executorRegistered?.(executorId);
-        return { appId, settings: settings.entries };
-      },
+      greeted: () => ({ appId, settings: settings.entries }),
       added: (link) => this.#executorAdded(link),
       removed: (executorId, reason) => {
         this.listeners.emit('onExecutorRemoved', { executorId, reason });
@@ -77,6 +74,7 @@ export class Application implements Engine, Broadcaster {
       ledger: this.#ledger,
       listeners: this.listeners,
       maxResultSize: settings.get(CORE.maxResultSize),
+      fatal: (error) => this.#fatal(error),
       requestExecutors: (total) => this.#requestExecutors(total),
       releaseExecutor: (executorId) => {
         this.#backend?.manager?.removeExecutor(executorId);
@@ -194,6 +192,7 @@ export class Application implements Engine, Broadcaster {
 
   #executorAdded(link: Link): ExecutorRequests {
     const { id: executorId, host, cores, url } = link;
+    this.#backend?.manager?.executorRegistered?.(executorId);
     log.info('Executor added', { executorId, host, cores });
     this.listeners.emit('onExecutorAdded', { executorId, host, cores, url });
     this.#coordinator.handle({ kind: 'executorAdded', executorId, host, cores });

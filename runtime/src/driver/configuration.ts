@@ -33,6 +33,10 @@ export function configure(conf: SparkConf): Configuration {
   const appId = given[CORE.appId.key] ?? `local-${Date.now()}-${randomBytes(4).toString('hex')}`;
   const settings = new Settings({ ...given, ...impliedBy(master), [CORE.appId.key]: appId });
 
+  if (master.kind === 'local-cluster' && master.executors > 1 && settings.get(CORE.executorPort) !== 0) {
+    throw conflict('The executors of a local-cluster share one address, so spark.blockManager.port must be 0.');
+  }
+
   const cores = master.kind === 'local' ? master.threads : settings.get(CORE.executorCores);
   const scheduler = schedulerOptions(settings, master, cores);
   const { allocation } = scheduler;

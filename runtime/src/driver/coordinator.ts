@@ -1,6 +1,6 @@
 import { serialize } from 'node:v8';
+import { messageOf, SparkError } from '../base/errors.js';
 import { log } from '../base/log.js';
-import { decodeValues } from '../codec/frames.js';
 import { BLOB, type TaskReport } from '../executor/protocol.js';
 import { resultTooLarge } from '../executor/result-limit.js';
 import type { JobResult } from '../lineage/node.js';
@@ -9,6 +9,7 @@ import type { Blobs } from './blobs.js';
 import type { ExecutorLinks } from './executor-links.js';
 import { errorOfFailure } from './job-errors.js';
 import type { JobEvent, Listeners, StageEvent, TaskEndEvent, TaskEvent } from './listeners.js';
+import { decodeResult } from './results.js';
 import type { ShuffleTracker } from './shuffle-tracker.js';
 import type { FrozenNode, Snapshot } from './snapshot.js';
 import { PlannedStage } from './stage-planner.js';
@@ -31,6 +32,7 @@ export interface CoordinatorParts {
   readonly maxResultSize: number;
   requestExecutors(total: number): void;
   releaseExecutor(executorId: string): void;
+  fatal(error: Error): void;
 }
 
 interface Job extends JobRequest {
@@ -76,7 +78,7 @@ export class Coordinator {
     });
     signal.removeEventListener('abort', onAbort);
     if (outcome instanceof Error) throw outcome;
-    return { ...outcome, partitions: partitions.map((partition) => decodeValues(results.get(partition)!) as T[]) };
+    return { ...outcome, partitions: partitions.map((partition) => decodeResult<T>(results.get(partition)!)) };
   }
 
   taskEnded(report: TaskReport): void {
@@ -97,6 +99,17 @@ export class Coordinator {
   /** A listener may cause an event while an earlier one's instructions are being carried out. It waits its turn. */
   handle(event: Event, report?: TaskReport): void {
     if (this.#queue.push([event, report]) > 1) return;
+    try {
+      this.#drainQueue();
+    } catch (cause) {
+      // The scheduler's state is now unknown. The event stays in the queue, so that no later one is handled.
+      const error = new SparkError('INTERNAL_ERROR', `Scheduling failed: ${messageOf(cause)}`, { cause });
+      for (const { settle } of this.#jobs.values()) settle(error);
+      this.parts.fatal(error);
+    }
+  }
+
+  #drainQueue(): void {
     for (let next; (next = this.#queue[0]); this.#queue.shift()) {
       for (const instruction of this.parts.scheduler.handle(next[0], performance.now())) {
         this.#carryOut(instruction, next[1]);

@@ -16,7 +16,7 @@ export type ExecutorRequests = Omit<DriverApi, 'hello' | 'ready' | 'heartbeat'>;
 
 export interface LinkEvents {
   /** Gives what the executor is told in return. */
-  greeted(executorId: string): ReturnType<DriverApi['hello']>;
+  greeted(): ReturnType<DriverApi['hello']>;
   /** Gives the handlers of its requests. */
   added(link: Link): ExecutorRequests;
   removed(executorId: string, reason: string): void;
@@ -50,7 +50,7 @@ export class ExecutorLinks {
         if (this.#usedIds.has(executorId)) throw new Error(`The id ${executorId} has been used.`);
         this.#usedIds.add(executorId);
         this.#connections.set((id = executorId), connection);
-        return this.events.greeted(executorId);
+        return this.events.greeted();
       },
       ready: (address) => {
         connection.link = { id: id!, peer, ...address };

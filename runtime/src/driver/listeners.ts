@@ -1,5 +1,6 @@
 import { messageOf } from '../base/errors.js';
 import { log } from '../base/log.js';
+import { isThenable } from '../base/stream.js';
 import type { TaskMetrics } from '../lineage/task-scope.js';
 import type { TaskOutcome } from '../scheduler/protocol.js';
 
@@ -53,10 +54,12 @@ export class Listeners {
 
   emit<Name extends keyof Events>(name: Name, event: Events[Name]): void {
     for (const listener of this.all) {
+      const report = (error: unknown) => log.warn(`A listener's ${name} threw: ${messageOf(error)}`);
       try {
-        listener[name]?.(event);
+        const result: unknown = listener[name]?.(event);
+        if (isThenable(result)) result.then(undefined, report);
       } catch (error) {
-        log.warn(`A listener's ${name} threw: ${messageOf(error)}`);
+        report(error);
       }
     }
   }

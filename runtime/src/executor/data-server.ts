@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
 import type { Metric } from '../base/metrics.js';
-import { readChunks } from '../fs/files.js';
+import { readStored } from '../fs/files.js';
 import { type Server, startServer } from '../rpc/server.js';
 import type { BlockId } from '../scheduler/protocol.js';
 import { mapOutputFile } from '../shuffle/files.js';
@@ -36,7 +36,7 @@ export function startDataServer(executor: Executor, port: number, secret: string
         const total = files.reduce((sum, { length }) => sum + length, 0);
         servedBytes += total;
         const chunks = function* () {
-          for (const { path, offset, length } of files) yield* readChunks(path, offset, offset + length);
+          for (const { path, offset, length } of files) yield* readStored(path, offset, length);
         };
         return sendBytes(reply, total, chunks());
       });
@@ -61,18 +61,10 @@ function isShuffleRequest(body: Partial<ShuffleRequest> | undefined): boolean {
   );
 }
 
+/** If `chunks` throws, the connection breaks, so the reader does not wait for the rest. */
 function sendBytes(reply: FastifyReply, length: number, chunks: Iterable<Uint8Array>): FastifyReply {
-  // A file that was cut short must break the connection, or the reader would wait for the rest.
-  const exactly = function* () {
-    let sent = 0;
-    for (const chunk of chunks) {
-      sent += chunk.length;
-      yield chunk;
-    }
-    if (sent !== length) throw new Error('The file is shorter than it was.');
-  };
   return reply
     .type('application/octet-stream')
     .header('content-length', length)
-    .send(Readable.from(exactly(), { objectMode: false }));
+    .send(Readable.from(chunks, { objectMode: false }));
 }

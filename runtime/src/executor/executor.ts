@@ -1,5 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { log } from '../base/log.js';
 import { CORE } from '../base/settings/core.js';
 import { PREFIXES, type Settings } from '../base/settings/settings.js';
@@ -18,6 +19,8 @@ import { type Services, TaskHost } from './task-host.js';
 import { TaskTally } from './task-tally.js';
 import { TaskThread } from './task-thread.js';
 import type { Transfers } from './transfers.js';
+
+const STOP_GRACE_MS = 200;
 
 export interface ExecutorOptions {
   readonly id: string;
@@ -116,6 +119,9 @@ export class Executor implements ExecutorApi {
   }
 
   async stop(): Promise<void> {
+    // Tasks get a moment to end the commands that they started, and to run their listeners.
+    for (const thread of this.#running.values()) thread.kill(STOP_GRACE_MS);
+    while (this.#running.size > 0) await sleep(5);
     await Promise.all(this.#threads().map((thread) => thread.terminate()));
     this.services.blocks.drop(() => true);
   }

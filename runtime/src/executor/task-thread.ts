@@ -72,6 +72,7 @@ export class TaskThread {
     if (!this.#running || this.#running.killTimer) return;
     Atomics.store(this.#signals, SIGNAL.killed, 1);
     this.#wake();
+    this.post({ kind: 'killed' });
     this.#running.killTimer = setTimeout(() => void this.terminate(), graceMs).unref();
   }
 

@@ -1,5 +1,6 @@
 import { closeSync, openSync, readSync, writeSync } from 'node:fs';
 import { codeOf, SparkError } from '../base/errors.js';
+import { CorruptData } from '../codec/frames.js';
 
 /** The file's bytes from `start` up to `end`, or to its end if that comes first. Each chunk is a buffer of its own. */
 export function* readChunks(path: string, start = 0, end = Infinity, chunkBytes = 256 * 1024): Generator<Buffer, void> {
@@ -15,6 +16,21 @@ export function* readChunks(path: string, start = 0, end = Infinity, chunkBytes 
   } finally {
     closeSync(fd);
   }
+}
+
+/** For bytes that the engine wrote itself: a file that ends early is damaged, even if it ends between two frames. */
+export function* readStored(
+  path: string,
+  offset: number,
+  length: number,
+  chunkBytes?: number,
+): Generator<Buffer, void> {
+  let missing = length;
+  for (const chunk of readChunks(path, offset, offset + length, chunkBytes)) {
+    missing -= chunk.length;
+    yield chunk;
+  }
+  if (missing > 0) throw new CorruptData(`${path} is shorter than what was written to it.`);
 }
 
 /** Writes a new file from start to end. */

@@ -1,7 +1,7 @@
 import { codeOf, messageOf, SparkError } from '../base/errors.js';
 import { CORE } from '../base/settings/core.js';
 import { CorruptData, readFrames } from '../codec/frames.js';
-import { readChunks } from '../fs/files.js';
+import { readStored } from '../fs/files.js';
 import type { TaskScope } from '../lineage/task-scope.js';
 import { type ByteRange, mapOutputFile } from './files.js';
 
@@ -46,21 +46,15 @@ export function* readShuffle(
   const remote = new RemoteBlocks(source, shuffleId, blocks, task.settings.get(CORE.maxSizeInFlight) / 2);
   for (const block of blocks) {
     try {
-      yield* readFrames(block.url === undefined ? localChunks(source, shuffleId, block) : remote.chunks(block));
+      const local = () =>
+        readStored(mapOutputFile(source.scratch, shuffleId, block.taskId), block.offset, block.length);
+      yield* readFrames(block.url === undefined ? local() : remote.chunks(block));
     } catch (error) {
       const damaged = error instanceof CorruptData || ['ENOENT', 'EIO'].includes(codeOf(error) ?? '');
       throw damaged ? new FetchFailed(shuffleId, block, false, messageOf(error)) : error;
     }
     task.metrics[block.url === undefined ? 'shuffleLocalBytesRead' : 'shuffleRemoteBytesRead'] += block.length;
   }
-}
-
-function* localChunks(source: BlockSource, shuffleId: number, { taskId, offset, length }: ByteRange): Iterable<Buffer> {
-  for (const chunk of readChunks(mapOutputFile(source.scratch, shuffleId, taskId), offset, offset + length)) {
-    length -= chunk.length;
-    yield chunk;
-  }
-  if (length > 0) throw new CorruptData('The file is shorter than it was.');
 }
 
 /** A part of a block, and where it will be in the answer to its request. */

@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { CORE } from '../base/settings/core.js';
 import { FrameWriter, readFrames } from '../codec/frames.js';
 import { hashKey, scramble } from '../codec/keys.js';
-import { FileWriter, readChunks } from '../fs/files.js';
+import { FileWriter, readStored } from '../fs/files.js';
 import type { TaskScope } from '../lineage/task-scope.js';
 
 /** Values that a task sets aside on disk, to read them back in order. */
@@ -36,7 +36,7 @@ export class SpillFile {
   }
 
   *read(): Generator<unknown[], void> {
-    yield* readFrames(readChunks(this.#file.path, 0, this.seal(), 64 * 1024));
+    yield* readFrames(readStored(this.#file.path, 0, this.seal(), 64 * 1024));
   }
 
   /** Reads it for the last time. */

@@ -3,9 +3,9 @@ import { dirname } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { MiB } from '../base/memory.js';
 import { CORE } from '../base/settings/core.js';
-import { checksumOf, CorruptData, type FrameOptions, FrameWriter } from '../codec/frames.js';
+import { checksumOf, type FrameOptions, FrameWriter } from '../codec/frames.js';
 import { scramble } from '../codec/keys.js';
-import { FileWriter, readChunks } from '../fs/files.js';
+import { FileWriter, readStored } from '../fs/files.js';
 import type { Router } from '../lineage/placement.js';
 import type { TaskScope } from '../lineage/task-scope.js';
 
@@ -83,12 +83,8 @@ export class ShuffleWriter {
     return this.#writeInOrder(function* (reducer) {
       for (const [i, { path, sizes }] of runs.entries()) {
         if (sizes[reducer] === 0) continue;
-        const end = offsets[i]! + sizes[reducer]!;
-        for (const chunk of readChunks(path, offsets[i], end)) {
-          offsets[i]! += chunk.length;
-          yield chunk;
-        }
-        if (offsets[i] !== end) throw new CorruptData(`${path} is shorter than what was written to it.`);
+        yield* readStored(path, offsets[i]!, sizes[reducer]!);
+        offsets[i]! += sizes[reducer]!;
       }
     });
   }

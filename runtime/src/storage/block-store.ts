@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { messageOf } from '../base/errors.js';
 import { log } from '../base/log.js';
 import { collectGarbage, MiB } from '../base/memory.js';
-import { FileWriter, readChunks } from '../fs/files.js';
+import { FileWriter, readStored } from '../fs/files.js';
 import type { StorageFlags } from '../lineage/storage-level.js';
 
 export interface BlockKey {
@@ -159,7 +159,7 @@ export class BlockStore {
 const dataOf = ({ file, pages }: Entry): BlockData => (file ? { path: file.path, length: file.length } : { pages });
 
 export const chunksOf = (data: BlockData): Iterable<Uint8Array> =>
-  'pages' in data ? data.pages : readChunks(data.path, 0, data.length);
+  'pages' in data ? data.pages : readStored(data.path, 0, data.length);
 
 export const lengthOfBlock = (data: BlockData): number =>
   'pages' in data ? data.pages.reduce((sum, page) => sum + page.length, 0) : data.length;

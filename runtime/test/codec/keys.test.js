@@ -61,7 +61,16 @@ test('keys are equal by value, and then hash alike', () => {
 test('what has no value to compare is refused as a key', () => {
   const loop = [];
   loop.push(loop);
-  for (const key of [() => 1, Symbol('s'), /a/, new URL('http://a'), new Error('e'), loop, [{ f: Math.max }]]) {
+  for (const key of [
+    () => 1,
+    Symbol('s'),
+    /a/,
+    new URL('http://a'),
+    new Error('e'),
+    loop,
+    { [Symbol('id')]: 1 },
+    [{ f: Math.max }],
+  ]) {
     expect(() => hashKey(key)).toThrow('INVALID_KEY');
   }
 });

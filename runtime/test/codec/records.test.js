@@ -75,6 +75,14 @@ test('instances keep their class, and no setter runs', () => {
   assert.deepStrictEqual(roundTrip(records), records);
 });
 
+test('symbol and non-enumerable properties are kept', () => {
+  const tag = Symbol.for('tag');
+  class Box {}
+  const hide = (object) => Object.defineProperty(object, 'hidden', { value: 2 });
+  const [plain, , box] = roundTrip([{ a: 1, [tag]: 1 }, new Box(), hide(new Box())]);
+  expect([plain[tag], box.hidden, box instanceof Box]).toEqual([1, 2, true]);
+});
+
 test('what cannot be written is refused', () => {
   expect(() => encodeValues([{ pending: Promise.resolve() }])).toThrow(/promise/i);
 });

@@ -198,6 +198,7 @@ const DAMAGE = {
     writeFileSync(path, bytes);
   },
   'a lost end': (path) => truncateSync(path, statSync(path).size >> 1),
+  'an emptied file': (path) => truncateSync(path, 0),
   'a lost file': (path) => rmSync(path),
 };
 

@@ -89,3 +89,34 @@ test('the progress bar fits its line', () => {
   for (const columns of [5, 40, 80, 200])
     expect(renderProgress([stage, stage, stage, stage], columns).length).toBeLessThan(columns);
 });
+
+test.each([
+  [
+    'drains in a handler of its own',
+    `process.once('SIGTERM', () => setTimeout(() => process.exit(7), 100));`,
+    [7, null],
+  ],
+  [
+    'has a hook that ends it only if no other listens',
+    `process.on('SIGTERM', function hook() {
+      if (process.listenerCount('SIGTERM') === 1) process.off('SIGTERM', hook).kill(process.pid, 'SIGTERM');
+    });`,
+    [null, 'SIGTERM'],
+  ],
+])('SIGTERM works as before in a program that %s', async (_, hook, ending) => {
+  const { code, signal, temporary } = await startProgram(
+    `${hook} await new SparkContext({ master: 'local' }).range(3).count();
+    process.kill(process.pid, 'SIGTERM'); setTimeout(() => {}, 30_000);`,
+  ).ended;
+  expect([code, signal]).toEqual(ending);
+  await until(() => readdirSync(temporary).length === 0);
+});
+
+test("results that would overflow the driver's heap are an error", async () => {
+  const { stdout } = await startProgram(
+    `const many = new SparkContext({ master: 'local' }).range(0, 6e6, 1, 4).map(() => ({ a: 1 }));
+    console.log(await many.collect().catch((error) => error.errorClass));`,
+    { env: { NODE_OPTIONS: '--max-old-space-size=128' } },
+  ).ended;
+  expect(stdout).toBe('RESULT_TOO_LARGE\n');
+});

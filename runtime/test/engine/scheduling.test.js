@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { TaskContext } from 'sparklet';
 import { expect, test } from 'vitest';
 import { CLUSTER, startContext, testFolder, until, upTo } from '../support/context.js';
+import { processes } from '../support/program.js';
 import { firstTime, pause } from '../support/tasks.js';
 
 const spin = () => {
@@ -185,4 +186,46 @@ test('stop cancels what runs, and refuses what comes later', async () => {
   await sc.stop();
   expect(await stuck).toBe('SPARK_JOB_CANCELLED');
   await expect(sc.range(1).count()).rejects.toThrow('SPARK_CONTEXT_STOPPED');
+});
+
+test('a function that gives up when it is interrupted leaves nothing in the cache', async () => {
+  const { sc } = startContext('local[1]', { 'spark.task.reaper.killTimeout': '60s' });
+  const marker = `${testFolder()}/started`;
+  const polite = sc.range(0, 6, 1, 1).mapPartitions((records) => {
+    if (!firstTime(marker)) return records;
+    while (!TaskContext.get().isInterrupted()) pause(5);
+    return [];
+  });
+  const cancelled = polite.cache().count();
+  await until(() => existsSync(marker));
+  sc.cancelAllJobs();
+  await expect(cancelled).rejects.toThrow('SPARK_JOB_CANCELLED');
+  expect(await polite.collect()).toEqual(upTo(6));
+});
+
+test.each(['cancelAllJobs', 'stop'])('%s ends the command of a pipe', async (method) => {
+  const { sc } = startContext('local[1]');
+  const file = `${testFolder()}/pid`;
+  const piped = sc.range(0, 1, 1, 1).pipe(['sh', '-c', 'echo $$ >"$0"; exec sleep 100', file]);
+  const ended = piped.count().catch((error) => error.errorClass);
+  await until(() => existsSync(file) && readFileSync(file).length > 0);
+  await sc[method]();
+  expect(await ended).toBe('SPARK_JOB_CANCELLED');
+  await until(() => !processes().some(({ pid }) => pid === Number(readFileSync(file, 'utf8'))));
+});
+
+test('two readers in one task can want a cached partition at the same time', async () => {
+  const { sc } = startContext('local[1]');
+  const slow = sc
+    .range(0, 3, 1, 1)
+    .map((x) => new Promise((resolve) => setTimeout(resolve, 100, x)))
+    .cache();
+  const zipped = slow.pipe(['sh', '-c', 'echo first; sed 1d']).zip(slow);
+  expect((await zipped.collect()).flat()).toEqual(['first', 0, '1', 1, '2', 2]);
+});
+
+test('a listener that throws or rejects harms no job', async () => {
+  const { sc } = startContext('local[1]');
+  sc.addSparkListener({ onTaskEnd: () => JSON.parse('{'), onJobEnd: async () => JSON.parse('{') });
+  expect([await sc.range(3).count(), await sc.range(4).count()]).toEqual([3, 4]);
 });

@@ -14,6 +14,7 @@ test.each([
   [{ master: 'yarn' }, /INVALID_MASTER_URL.*local\[N\]/],
   [{ master: 'local[0]' }, /INVALID_MASTER_URL/],
   [{ master: 'local-cluster[2,4,256]' }, /256m of memory is too little for 4/],
+  [{ master: 'local-cluster[2,1,512]', conf: { 'spark.blockManager.port': 7079 } }, /must be 0/],
   [{ mastr: 'local' }, /no option 'mastr'/],
   [{ conf: { 'spark.executor.memory': 'lots' } }, /spark\.executor\.memory must be a size .* but is 'lots'/],
   [{ conf: { 'spark.task.maxFailures': 0 } }, /at least 1/],

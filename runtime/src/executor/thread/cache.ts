@@ -4,7 +4,7 @@ import { nextBatch, type Stream, type Wait, type Work } from '../../base/stream.
 import { CorruptData, FrameWriter, joinChunks, readFrames } from '../../codec/frames.js';
 import type { StorageFlags } from '../../lineage/storage-level.js';
 import type { BlockId } from '../../scheduler/protocol.js';
-import { type BlockData, chunksOf } from '../../storage/block-store.js';
+import { type BlockData, blockName, chunksOf } from '../../storage/block-store.js';
 import { type Task, Updates } from './task.js';
 
 const PAGE_BYTES = MiB;
@@ -12,6 +12,8 @@ const PAGE_BYTES = MiB;
 /** A cached partition's records, always decoded afresh, so that no task can change what the cache holds. */
 export function* readThroughCache(task: Task, block: BlockId, level: StorageFlags, compute: () => Stream): Stream {
   const { host } = task.thread;
+  // Another reader in this task is making the block and is waiting. To block on it would be to block it.
+  if (task.making.has(blockName(block))) return yield* compute();
   for (let tries = 1; ; tries++) {
     let data = host.call('openBlock', block, level);
     if (!data) {
@@ -68,11 +70,15 @@ function* store(
   // These updates go with the block: if this attempt fails later, the next reads the block and makes none.
   const outer = task.updates;
   const own = (task.updates = new Updates());
+  task.making.add(blockName(block));
   try {
     for (let batch; fits && (batch = yield* nextBatch(records));) for (const record of batch) writer.write(record);
   } finally {
     task.updates = outer;
+    task.making.delete(blockName(block));
   }
+  // A function that heeds `isInterrupted` ends early, with what looks like a whole partition.
+  host.throwIfKilled();
   writer.flush();
   if (bytes > 0) endPage();
   if (fits) return host.call('commitBlock', block, own.encode());

@@ -1,5 +1,6 @@
 import { type MessagePort, receiveMessageOnPort } from 'node:worker_threads';
 import { SparkError } from '../../base/errors.js';
+import type { Work } from '../../base/stream.js';
 import { type ArgsOf, fromRemoteError, type Reply, type ResultOf } from '../../rpc/peer.js';
 import { type HostApi, SIGNAL } from './protocol.js';
 
@@ -9,6 +10,8 @@ import { type HostApi, SIGNAL } from './protocol.js';
  */
 export class Host {
   readonly #replies = new Map<number, Reply>();
+  /** Ends the wait of a task that has been killed. */
+  wake = (): void => {};
   #nextId = 0;
   #firstIdOfTask = 0;
 
@@ -37,8 +40,23 @@ export class Host {
     return Atomics.load(this.signals, SIGNAL.killed) === 1;
   }
 
+  /** Runs a task's work to its end. A kill during a wait is thrown into it, so that its streams close. */
+  async complete<R>(work: Work<R>): Promise<R> {
+    let step = work.next();
+    while (!step.done) {
+      const wait = step.value;
+      await new Promise<void>((wake) => {
+        this.wake = wake;
+        void wait.then(wake);
+        if (this.isKilled()) wake();
+      });
+      step = this.isKilled() ? work.throw(killed()) : work.next();
+    }
+    return step.value;
+  }
+
   throwIfKilled(): void {
-    if (this.isKilled()) throw new SparkError('TASK_KILLED', 'The task was cancelled.');
+    if (this.isKilled()) throw killed();
   }
 
   /** Lets go of the answers that an ended task never asked for. */
@@ -67,3 +85,5 @@ export class Host {
     }
   }
 }
+
+const killed = () => new SparkError('TASK_KILLED', 'The task was cancelled.');

@@ -42,7 +42,9 @@ writeStdioDirectly();
 Error.stackTraceLimit = 32;
 
 parentPort!.on('message', (message: ThreadMessage) => {
-  if (message.kind === 'dropBlob') {
+  if (message.kind === 'killed') {
+    if (thread.host.isKilled()) thread.host.wake();
+  } else if (message.kind === 'dropBlob') {
     stages.delete(message.key);
     thread.broadcasts.delete(message.key);
   } else {

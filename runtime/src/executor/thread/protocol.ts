@@ -29,6 +29,8 @@ export const SIGNAL = {
 
 export type ThreadMessage =
   | { readonly kind: 'run'; readonly task: TaskSpec; readonly folder: string }
+  /** Follows the signal, which a task that is awaiting something does not look at. */
+  | { readonly kind: 'killed' }
   | { readonly kind: 'dropBlob'; readonly key: string };
 
 /** What a task asks of the executor's main thread, which does all the waiting on the network. */

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { SparkError } from '../../base/errors.js';
 import { CORE } from '../../base/settings/core.js';
-import { complete, type Work } from '../../base/stream.js';
+import type { Work } from '../../base/stream.js';
 import { mapStack } from '../../closure/index.js';
 import { FrameWriter, joinChunks } from '../../codec/frames.js';
 import type { Input } from '../../lineage/operator.js';
@@ -28,7 +28,7 @@ export async function runTask(thread: ThreadState, stage: Stage, spec: TaskSpec,
   setRunningTask(task);
   const errors: unknown[] = [];
   const work = stage.plan.shuffle ? writeShuffle(task, stage, root) : gatherResult(task, root);
-  const product = await complete(work).catch((error: unknown) => void errors.push(error));
+  const product = await thread.host.complete(work).catch((error: unknown) => void errors.push(error));
   errors.push(...(await task.end()));
   setRunningTask(undefined);
   if (!product || errors.length > 0) throw errors[0];

@@ -44,6 +44,8 @@ export class Task implements TaskScope {
   readonly metrics = zeroMetrics();
   readonly keepOrder: boolean;
   updates = new Updates();
+  /** Names of the cached blocks that it is computing. */
+  readonly making = new Set<string>();
   readonly #listeners: (() => unknown)[] = [];
   #files = 0;
 
