@@ -2,6 +2,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, SparkError } from '../base/errors.js';
 import { log } from '../base/log.js';
+import { joinChunks } from '../codec/frames.js';
 import { FileWriter } from '../fs/files.js';
 import type { StorageFlags } from '../lineage/storage-level.js';
 import type { Peer } from '../rpc/peer.js';
@@ -48,8 +49,22 @@ export class TaskHost implements HostApi {
     return this.services.locator.blocks(shuffleId, epoch, reducer);
   }
 
-  fetchShuffle(url: string, shuffleId: number, ranges: ByteRange[]): Promise<FetchResult> {
-    return this.services.transfers!.fetchShuffle(url, { shuffleId, ranges });
+  /** Outputs may have moved since they were looked up. Only if they have not is a failed fetch the task's failure. */
+  async fetchShuffle(url: string, shuffleId: number, ranges: ByteRange[]): Promise<FetchResult> {
+    const { transfers, locator } = this.services;
+    const first = await transfers!.fetchShuffle(url, { shuffleId, ranges });
+    if ('bytes' in first) return first;
+    const urls = await locator.currentUrls(shuffleId);
+    const homes = ranges.map(({ taskId }) => urls.get(taskId) ?? url);
+    if (homes.every((home) => home === url)) return first;
+    locator.forget(shuffleId);
+    const parts: Uint8Array[] = [];
+    for (const [i, range] of ranges.entries()) {
+      const part = await transfers!.fetchShuffle(homes[i]!, { shuffleId, ranges: [range] });
+      if ('problem' in part) return { problem: part.problem, missingTaskId: range.taskId };
+      parts.push(part.bytes);
+    }
+    return { bytes: joinChunks(parts) };
   }
 
   async openBlock(block: BlockId, level: StorageFlags): Promise<BlockData | undefined> {

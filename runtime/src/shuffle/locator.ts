@@ -32,6 +32,12 @@ export class ShuffleLocator {
       .filter(({ length }) => length > 0);
   }
 
+  /** Asks the registry anew: by map task id, the URL that serves each output now. */
+  async currentUrls(shuffleId: number): Promise<Map<number, string>> {
+    const { outputs = [] } = (await this.directory.lookup(shuffleId)) ?? {};
+    return new Map(outputs.map(({ taskId, url }) => [taskId, url]));
+  }
+
   forget(shuffleId: number): void {
     this.#known.delete(shuffleId);
   }

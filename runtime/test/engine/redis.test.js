@@ -1,7 +1,12 @@
+import { existsSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { TaskContext } from 'sparklet';
 import { expect } from 'vitest';
-import { CLUSTER, startContext, until } from '../support/context.js';
+import { RedisRegistry } from '#runtime/shuffle/redis-registry';
+import { CLUSTER, filesIn, startContext, testFolder, until } from '../support/context.js';
 import { startProgram } from '../support/program.js';
 import { redisTest, startRedis } from '../support/redis.js';
+import { pause } from '../support/tasks.js';
 
 const lookUps = (redis) => Number(/cmdstat_hgetall:calls=(\d+)/.exec(redis.ask('info', 'commandstats'))?.[1] ?? 0);
 
@@ -63,4 +68,38 @@ redisTest('a program that forgets stop exits, and removes its keys', async () =>
   const { stdout, code } = await startProgram(source, { env: { SPARKLET_REDIS_URL: redis.url } }).ended;
   expect([stdout, code, redis.ask('keys', '*')]).toEqual(['36\n', 0, []]);
   expect(lookUps(redis)).toBeGreaterThan(0);
+});
+
+redisTest('a reader looks again for an output that has moved, and no stage is retried', async () => {
+  const redis = await startRedis();
+  const { sc, seen, scratch } = startContext(CLUSTER, { 'spark.sparklet.redis.url': redis.url });
+  await until(() => seen.executors.length === 2);
+  const shuffled = sc.range(0, 100, 1, 2).repartition(2);
+  expect(await shuffled.sum()).toBe(4950);
+
+  // Executor 1 is kept busy, as one that is leaving takes no tasks. Executor 2 still knows the old places.
+  const gate = `${testFolder()}/open`;
+  const busy = sc.range(0, 2, 1, 2).foreach(() => {
+    while (TaskContext.get().executorId() === '1' && !existsSync(gate)) pause(5);
+  });
+  await until(() => seen.tasks.length === 5);
+
+  const registry = new RedisRegistry(redis.url, sc.applicationId, 1000);
+  const shuffleId = Number(redis.ask('keys', '*')[0].split(':').at(-1));
+  const { epoch, outputs } = await registry.lookup(shuffleId);
+  const [leaving, staying] = ['1', '2'].map((id) => outputs.find(({ executorId }) => executorId === id));
+  const [from, beside] = [leaving, staying].map(
+    ({ taskId }) => filesIn(scratch, new RegExp(`shuffle-.*/${taskId}$`))[0],
+  );
+  renameSync(from, join(dirname(beside), basename(from)));
+  expect(readdirSync(dirname(from))).toEqual([]);
+  await registry.publish(shuffleId, {
+    epoch,
+    outputs: outputs.map((output) => ({ ...output, executorId: '2', url: staying.url })),
+  });
+
+  expect(await shuffled.sum()).toBe(4950);
+  writeFileSync(gate, '');
+  await Promise.all([busy, registry.close()]);
+  expect(seen.tasks.map(({ outcome }) => outcome)).toEqual(new Array(8).fill('succeeded'));
 });
