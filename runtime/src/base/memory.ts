@@ -41,24 +41,30 @@ export class Pacer {
  * estimates nothing: combiners that grow, and substrings that pin their parents, count for what they are.
  */
 export class MemoryGauge {
-  /** What was still alive after the last spill, which another spill would not free. */
+  /** The least that has been in use since the last spill, which another spill would not free. */
   #floor = 0;
+  #justSpilled = false;
 
   /** The budget shrinks as the executor's cache fills. */
   constructor(readonly budget: () => number) {}
 
   /** If memory is short, calls `spill`, which should let go of what it can. */
   relieve(spill: () => void): void {
+    if (this.#justSpilled) {
+      // Not straight after the spill: until its caller returns, a dead local variable can hold all that was spilled.
+      collectGarbage();
+      this.#floor = Infinity;
+      this.#justSpilled = false;
+    }
+    const used = usedBytes();
+    this.#floor = Math.min(this.#floor, used);
     const budget = this.budget();
     const limit = Math.max(budget, this.#floor + budget / 4);
-    if (usedBytes() < limit) return;
+    if (used < limit) return;
     collectGarbage();
-    const live = usedBytes();
-    this.#floor = Math.min(this.#floor, live);
     // Spilling well short of the limit keeps full collections few.
-    if (live - this.#floor < (limit - this.#floor) * 0.6) return;
+    if (usedBytes() - this.#floor < (limit - this.#floor) * 0.6) return;
     spill();
-    collectGarbage();
-    this.#floor = usedBytes();
+    this.#justSpilled = true;
   }
 }

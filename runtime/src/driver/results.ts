@@ -4,7 +4,7 @@ import { collectGarbage, MiB } from '../base/memory.js';
 import { readFrames } from '../codec/frames.js';
 
 /** The heap's limit includes the young generation, where results do not stay. */
-const YOUNG_BYTES = 48 * MiB;
+const YOUNG_BYTES = (parseInt(process.versions.v8) >= 13 ? 192 : 48) * MiB;
 
 function heapFullness(): number {
   const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
