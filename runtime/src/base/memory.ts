@@ -3,15 +3,25 @@ import { runInNewContext } from 'node:vm';
 
 export const MiB = 1024 * 1024;
 
-let gc: (() => void) | undefined;
+let gc: ((options?: { type: 'minor' }) => void) | undefined;
+
+function collector(): NonNullable<typeof gc> {
+  if (!gc) setFlagsFromString('--expose-gc');
+  return (gc ??= runInNewContext('gc') as NonNullable<typeof gc>);
+}
 
 /** A full collection of this thread's heap. */
 export function collectGarbage(): void {
-  if (!gc) {
-    setFlagsFromString('--expose-gc');
-    gc = runInNewContext('gc') as () => void;
-  }
-  gc();
+  collector()();
+}
+
+let passedBytes = 0;
+
+/** Tell it of buffers that only pass through this thread. Left alone, V8 lets 64 MiB or more of them pile up. */
+export function buffersPassed(bytes: number): void {
+  if ((passedBytes += bytes) < 4 * MiB) return;
+  passedBytes = 0;
+  collector()({ type: 'minor' });
 }
 
 function usedBytes(): number {

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
+import { buffersPassed } from '../base/memory.js';
 import type { Metric } from '../base/metrics.js';
 import { readStored } from '../fs/files.js';
 import { type Server, startServer } from '../rpc/server.js';
@@ -63,8 +64,7 @@ function isShuffleRequest(body: Partial<ShuffleRequest> | undefined): boolean {
 
 /** If `chunks` throws, the connection breaks, so the reader does not wait for the rest. */
 function sendBytes(reply: FastifyReply, length: number, chunks: Iterable<Uint8Array>): FastifyReply {
-  return reply
-    .type('application/octet-stream')
-    .header('content-length', length)
-    .send(Readable.from(chunks, { objectMode: false }));
+  const body = Readable.from(chunks, { objectMode: false });
+  reply.raw.once('close', () => buffersPassed(length));
+  return reply.type('application/octet-stream').header('content-length', length).send(body);
 }

@@ -16,7 +16,7 @@ const PROCESS_MIB = 128;
 /** A thread's code and bookkeeping. */
 const THREAD_MIB = 12;
 /** A heap's pages are never quite full, and a task notices late that it has grown. */
-const USABLE = 0.6;
+const USABLE = 0.52;
 /** Room for lineages that nest thousands of operators in one stage. */
 const STACK_MIB = 32;
 

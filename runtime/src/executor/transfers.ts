@@ -1,6 +1,7 @@
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, messageOf } from '../base/errors.js';
+import { buffersPassed } from '../base/memory.js';
 import { CORE } from '../base/settings/core.js';
 import type { Settings } from '../base/settings/settings.js';
 import { DataClient } from '../rpc/client.js';
@@ -59,6 +60,7 @@ export class Transfers {
     for await (const chunk of response as AsyncIterable<Buffer>) {
       bytes.set(chunk, at);
       at += chunk.length;
+      buffersPassed(chunk.length);
     }
     if (at !== bytes.length) throw new Error(`${at} of ${bytes.length} bytes arrived`);
     return { bytes };

@@ -5,8 +5,8 @@ import { KeyIndex } from '#runtime/codec/key-index';
 import { splitLines } from '#runtime/fs/text-reader';
 import { filesIn, startContext } from '../support/context.js';
 
-/** About 45 MB is left for data, and a heap of over 80 MB fails the task. */
-const SMALL = { 'spark.driver.memory': '224m' };
+/** About 45 MB is left for data, and a heap of over 90 MB fails the task. */
+const SMALL = { 'spark.driver.memory': '236m' };
 const COUNT = 120_000;
 
 /** A kilobyte that is a string of its own in the heap. */
